@@ -14,7 +14,10 @@ export async function listSignIns(scope: TicketScope): Promise<SignIn[]> {
   return rows.filter((row) => row !== null);
 }
 
-/** The repository's forge and those that the user lists. A public forge stands in only for a type that has neither. */
+/**
+ * The repository's forge and those that the user lists. A public forge stands in only for a type that has neither.
+ * Codeberg is one server among many, and never does.
+ */
 function forgeHosts(scope: TicketScope): ForgeHost[] {
   const ours = scope.repo && baseRemote(scope.repo)?.address?.host;
   const hosts = [...(ours ? [ours] : []), ...Object.keys(scope.settings.forges)];
@@ -22,7 +25,9 @@ function forgeHosts(scope: TicketScope): ForgeHost[] {
   // Where one variable serves every host, its token may well be for the unlisted host that the repository is on.
   const isOnUnlistedHost = typeof ours === 'string' && forgeAt(scope, ours) === null;
   const standIns = publicForges(scope)
-    .filter(({ type }) => !inUse.some((forge) => forge.type === type))
+    .filter(
+      ({ type, definition }) => !definition.token.ownVariable && !inUse.some((forge) => forge.type === type),
+    )
     .filter(({ definition }) => !isOnUnlistedHost || definition.token.selfHosted !== undefined);
   return [...new Map([...inUse, ...standIns].map((forge) => [forge.host, forge])).values()];
 }

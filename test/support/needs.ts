@@ -4,7 +4,10 @@ import { delimiter, join } from 'node:path';
 import { inject, type TestContext } from 'vitest';
 import type { Sandbox } from './sandbox.ts';
 
-const HOW_TO_GET: Record<string, string> = { claude: 'npm install -g @anthropic-ai/claude-code' };
+const HOW_TO_GET: Record<string, string> = {
+  claude: 'npm install -g @anthropic-ai/claude-code',
+  gitea: 'get it from conda-forge or gitea.com, and put it on PATH',
+};
 
 /** The path of a program that the test cannot run without. Skips the test if it is missing; in CI, fails it. */
 export function needProgram(test: TestContext, name: string): string {

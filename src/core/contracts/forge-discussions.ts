@@ -67,6 +67,8 @@ export interface InlinePostResult {
 }
 
 export interface ForgeThreads {
+  /** False where only the forge's web pages can resolve a thread. */
+  canResolve?: boolean;
   /** Every thread, inline and general, without system notes. */
   list(number: number): Promise<ForgeThread[]>;
   /** A general comment. The same key with new text edits it. */
@@ -74,7 +76,7 @@ export interface ForgeThreads {
   /** Starts a thread for each post whose line the diff shows. Throws `head_moved` before it posts any. */
   start(request: PullRequestRevision, posts: readonly InlinePost[]): Promise<InlinePostResult[]>;
   reply(number: number, thread: ForgeThread, post: ForgePost): Promise<ForgeComment>;
-  /** False for a thread that is still `plain`. */
+  /** False for a thread that is still `plain`, and where the forge cannot resolve any. */
   resolve(number: number, thread: ForgeThread): Promise<boolean>;
 }
 

@@ -16,7 +16,10 @@ export interface PullRequest {
   head: string;
   /** Where the remote keeps `head`, for forks and deleted branches too. */
   headRef: string;
+  /** Its branch is not where this clone pushes a branch of that name. False for one from the user's own fork. */
   fromFork: boolean;
+  /** Set with `fromFork` in a clone of a fork, for a branch of the repository that has the pull request. */
+  fromUpstream?: boolean;
   milestone: string | null;
   /** What the base branch gained. Null until it is merged. */
   mergeCommit: string | null;
@@ -42,7 +45,7 @@ export interface PullRequestStatus extends Pick<
   ci: 'passed' | 'failed' | 'pending' | null;
 }
 
-/** A branch of this repository (never of a fork), or a pull request's number. */
+/** A branch where this clone pushes it (never in someone else's fork), or a pull request's number. */
 export type PullRequestKey = string | number;
 
 export interface PullRequestFork {
@@ -54,7 +57,7 @@ export interface PullRequestFork {
 
 export interface ForgePullRequests {
   get(number: number): Promise<PullRequest>;
-  /** The open pull request from a branch of this repository, else its latest, which may be of an older commit. */
+  /** The open pull request from a branch of this clone's, else its latest, which may be of an older commit. */
   find(branch: string): Promise<PullRequest | null>;
   /** Open pull requests, newest first. Those whose base is a feature branch are stacked on it. */
   list(filter?: { base?: string; limit?: number }): Promise<PullRequest[]>;

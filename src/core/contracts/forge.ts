@@ -33,16 +33,23 @@ export interface ForgeHost {
   host: string;
   /** The root of the REST API, with no slash at the end. */
   apiUrl: string;
+  /** The user's `forges` has this server, and no other that looks for its token in the same variables. */
+  isOnlyListed?: boolean;
+}
+
+export interface RepositoryName {
+  owner: string;
+  name: string;
 }
 
 /** Where a repository is. A program's own `Forge` need not give a definition. */
-export interface ForgeSite extends Omit<ForgeHost, 'definition'> {
+export interface ForgeSite extends Omit<ForgeHost, 'definition'>, RepositoryName {
   definition?: ForgeDefinition;
-  /** The git remote's name and URL. */
+  /** The name and URL of the git remote that has the pull requests. */
   remote: string;
   remoteUrl: string;
-  owner: string;
-  name: string;
+  /** In a clone with several remotes: the fork that a branch is pushed to. Null if it goes to this repository. */
+  forkOf?(branch: string): RepositoryName | null;
 }
 
 export type DetectedForge = ForgeSite & ForgeHost;
@@ -78,6 +85,11 @@ export interface ForgeTokenRules {
   selfHosted?: { variables: readonly string[]; except: RegExp };
   /** The first of these that is set names the only host that `variables` are for. */
   hostVariables?: readonly string[];
+  /**
+   * For a forge with no usual host: the variable that is for this host alone, and comes first. `variables` could be for
+   * any server then, so unless `hostVariables` name one, they go only to a server that `isOnlyListed`.
+   */
+  ownVariable?: (host: string) => string;
   /** The forge's own client, which `auth login` signs in. */
   client?: {
     program: string;

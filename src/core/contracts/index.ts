@@ -84,6 +84,7 @@ export type {
   ForgeSite,
   ForgeTokenRules,
   ForgeWords,
+  RepositoryName,
 } from './forge.ts';
 export type { SignIn } from './sign-in.ts';
 export {

@@ -1,7 +1,15 @@
-import { baseRemote, type RemoteScope } from '../../git/remote-roles.ts';
+import { baseRemote, pushRemote, type RemoteScope } from '../../git/remote-roles.ts';
+import { listRemotes, type Remote } from '../../git/remotes.ts';
 import { badUsage } from '../../system/errors.ts';
 import { abbreviateHome, userPath } from '../../system/user-directories.ts';
-import type { DetectedForge, ForgeDefinition, ForgeHost, ForgeSite, ForgeWords } from '../contracts/index.ts';
+import type {
+  DetectedForge,
+  ForgeDefinition,
+  ForgeHost,
+  ForgeSite,
+  ForgeWords,
+  RepositoryName,
+} from '../contracts/index.ts';
 import type { Project, Services } from '../project/index.ts';
 
 export interface KnownForges {
@@ -16,11 +24,26 @@ interface DetectionScope extends KnownForges, Pick<Project, 'settings'> {
 export function detectForge(project: DetectionScope): DetectedForge | null {
   const remote = baseRemote(project.repo);
   if (!remote?.address?.owner) return null;
-  const { host, owner, name } = remote.address;
-  const forge = forgeAt(project, host);
-  if (forge === null) return null;
-  const group = /^https?:/i.test(remote.url) ? withoutWebRoot(forge, owner) : owner;
-  return { ...forge, remote: remote.name, remoteUrl: remote.url, owner: group, name };
+  const forge = forgeAt(project, remote.address.host);
+  const ours = forge && repositoryAt(forge, remote);
+  if (forge === null || ours === null) return null;
+  const site = { ...forge, remote: remote.name, remoteUrl: remote.url, ...ours };
+  if (listRemotes(project.repo.config).length === 1) return site;
+
+  const pathOf = ({ owner, name }: RepositoryName): string => `${owner}/${name}`.toLowerCase();
+  const forkOf = (branch: string): RepositoryName | null => {
+    const pushedTo = repositoryAt(forge, pushRemote(project.repo, branch) ?? remote);
+    return pushedTo && pathOf(pushedTo) !== pathOf(ours) ? pushedTo : null;
+  };
+  return { ...site, forkOf };
+}
+
+function repositoryAt(forge: ForgeHost, { url, address }: Remote): RepositoryName | null {
+  if (!address?.owner) return null;
+  return {
+    owner: /^https?:/i.test(url) ? withoutWebRoot(forge, address.owner) : address.owner,
+    name: address.name,
+  };
 }
 
 export function requireForge(project: DetectionScope): DetectedForge {
@@ -45,6 +68,18 @@ export function howToNameForge(project: KnownForges, host: string): string {
 
 /** A host is never guessed from its name: knowing it is what lets a token go there. */
 export function forgeAt(project: KnownForges & Pick<Project, 'settings'>, address: string): ForgeHost | null {
+  const forge = recogniseHost(project, address);
+  if (forge?.definition.token.ownVariable === undefined) return forge;
+  const listed = Object.keys(project.settings.forges)
+    .flatMap((key) => recogniseHost(project, key.toLowerCase()) ?? [])
+    .filter(({ definition }) => definition.token === forge.definition.token);
+  return {
+    ...forge,
+    isOnlyListed: listed.length > 0 && listed.every(({ apiUrl }) => apiUrl === forge.apiUrl),
+  };
+}
+
+function recogniseHost(project: KnownForges & Pick<Project, 'settings'>, address: string): ForgeHost | null {
   // A key of `forges` may have the web server's port, which an SSH remote does not show.
   const withoutPort = (name: string): string => name.toLowerCase().replace(/:\d+$/, '');
   const host = withoutPort(address);
@@ -91,5 +126,5 @@ export function pullRequestLabel(site: ForgeSite, number: number): string {
 
 function forgeNames(project: KnownForges): string {
   const names = forgeDefinitions(project).map(({ displayName }) => displayName);
-  return names.join(' or ');
+  return new Intl.ListFormat('en-GB', { type: 'disjunction' }).format(names);
 }

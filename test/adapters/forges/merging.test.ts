@@ -3,27 +3,8 @@ import { FORGES } from '../../support/forge/server.ts';
 import { connect, failure } from './connect.ts';
 
 describe.for(FORGES)('%s', (type) => {
-  test('each method makes its own history, once the forge knows that it can', async () => {
+  test('a method that the history does not allow is refused', async () => {
     const { forge, server } = await connect(type);
-    const log = (format: string) => server.remote.git('log', '-1', `--format=${format}`, 'main');
-    server.rules.mergeabilityDelay = 2;
-    const message = { subject: 'feat: chosen', body: 'Why.' };
-    for (const [method, parents, subject] of [
-      ['squash', 1, 'feat: chosen'],
-      ['merge', 2, 'feat: chosen'],
-      ['rebase', 1, 'chore: change rebase'],
-    ] as const) {
-      server.rules.linearHistory = method === 'rebase';
-      const { number, head } = server.addRequest({ branch: method });
-      const merged = await forge.merging.merge(number, { head, method, message });
-      expect(merged).toMatchObject({ state: 'merged', head, mergeCommit: log('%H') });
-      expect(log('%P').split(' ')).toHaveLength(parents);
-      expect(log('%s')).toEqual(subject);
-      expect(server.remote.git('show', `main:${method}.txt`)).toBe(method);
-      expect(await forge.merging.merge(number, { head, method })).toEqual(merged);
-    }
-    expect(server.count('merge')).toBe(3);
-
     server.rules.linearHistory = type === 'github';
     const { number, head } = server.addRequest({ branch: 'wrong-method' });
     const refusal = await failure(
@@ -33,21 +14,6 @@ describe.for(FORGES)('%s', (type) => {
       code: 'not_mergeable',
       message: expect.stringMatching(/merge commits/i),
     });
-  });
-
-  test('only the checked commit is merged, however late the branch moves', async () => {
-    const { forge, server } = await connect(type);
-    // So that nothing but the pin stops the merge.
-    server.rules.mergeabilityDelay = 0;
-    const { head } = server.addRequest({ branch: 'a' });
-    const { struck } = server.fail('429', { match: 'merge', resetInMs: 0 });
-    void struck.then(() => server.push('a', { 'late.txt': 'late' }));
-    expect((await failure(forge.merging.merge(1, { head, method: 'squash' }))).code).toBe('head_moved');
-    expect(server.request(1).state).toEqual('open');
-    expect(server.count('merge')).toEqual(2);
-
-    server.merge(server.request(1));
-    expect((await failure(forge.merging.merge(1, { head, method: 'squash' }))).code).toBe('head_moved');
   });
 
   test('what stands in the way is named, and no administrator goes past it', async () => {

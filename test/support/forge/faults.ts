@@ -19,19 +19,20 @@ export interface FaultOptions {
   resetInMs?: number;
 }
 
-/** The same write, as either forge spells it. */
+/** The same write, as each forge spells it. */
 const WRITES = {
   write: /./,
   open: /^POST \S+\/(pulls|merge_requests) /,
   update: /^(PATCH|PUT) \S+\/(pulls|merge_requests)\/\d+ |PullRequestToDraft|ReadyForReview/,
-  merge: /^PUT \S+\/merge(-async)? |enqueuePullRequest|enablePullRequestAutoMerge|^POST \S+\/merge_trains/,
-  comment: /addComment|updateIssueComment|^\S+ \S+\/merge_requests\/\d+\/notes/,
+  merge:
+    /^(PUT|POST) \S+\/merge(-async)? |enqueuePullRequest|enablePullRequestAutoMerge|^POST \S+\/merge_trains/,
+  comment: /addComment|updateIssueComment|^\S+ \S+\/merge_requests\/\d+\/notes|\/issues\/(\d+\/)?comments/,
   thread: /"event":"COMMENT"|^POST \S+\/discussions /,
   reply: /ThreadReply|^POST \S+\/discussions\/\w+\/notes /,
   resolve: /resolveReviewThread|^PUT \S+\/discussions/,
-  approve: /"event":"APPROVE"|^POST \S+\/approve /,
+  approve: /"event":"APPROVED?"|^POST \S+\/approve /,
   reviewer: /requested_reviewers|SetReviewers|Rereview/,
-  label: /addLabelsToLabelable|"add_labels"/,
+  label: /addLabelsToLabelable|"add_labels"|"labels":\[\d/,
   issue: /(create|close)Issue|^\S+ \S+\/issues/,
 };
 
@@ -67,7 +68,7 @@ export class Fault {
   }
 
   /** Null for no reply at all. */
-  reply(type: 'github' | 'gitlab', call: Call): Reply | null {
+  reply(type: 'github' | 'gitlab' | 'gitea', call: Call): Reply | null {
     const {
       kind,
       options: { resetInMs = 3_600_000 },
@@ -75,7 +76,7 @@ export class Fault {
     if (typeof kind === 'object') return kind;
     if (kind === '502') return { status: 502, body: '<h1>Bad Gateway</h1>' };
     if (kind !== 'rate-limit' && kind !== '429') return null;
-    if (kind === '429' || type === 'gitlab') return tooManyRequests(resetInMs);
+    if (kind === '429' || type !== 'github') return tooManyRequests(resetInMs);
     const headers = {
       'x-ratelimit-remaining': '0',
       'x-ratelimit-reset': String(Math.ceil((Date.now() + resetInMs) / 1000)),

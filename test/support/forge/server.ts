@@ -14,6 +14,8 @@ import { answerAsGitHub } from './github/api.ts';
 import { answerAsGitLab } from './gitlab/api.ts';
 import { HttpError, type Call, type Reply } from './http.ts';
 import { listen } from './listen.ts';
+import { useForkAsOrigin } from './own-fork.ts';
+import type { StoredRequest } from './records.ts';
 import { ForgeStore } from './store.ts';
 
 export const FORGES = ['github', 'gitlab'] as const;
@@ -84,6 +86,23 @@ export class ForgeServer extends ForgeStore {
 
   urlOf({ number }: { number: number }) {
     return `${this.webUrl}/${KINDS[this.type].page}/${number}`;
+  }
+
+  /** Makes the clone one of the fork: that is `origin`, and this repository is `upstream`. Returns the fork. */
+  cloneFork(repo: Folder) {
+    return useForkAsOrigin(repo, this.fork.folder, this.forkUrl);
+  }
+
+  editRequest({ number }: { number: number }, changes: Partial<StoredRequest>) {
+    Object.assign(this.request(number), changes);
+  }
+
+  deleteBranch(branch: string) {
+    this.remote.git('branch', '-D', branch);
+  }
+
+  deleteFork() {
+    for (const request of this.requests) request.forkGone = request.fork !== null;
   }
 
   count(pattern?: CallPattern) {

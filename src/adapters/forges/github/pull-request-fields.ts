@@ -1,12 +1,12 @@
 import * as z from 'zod';
-import type { PullRequest, PullRequestStatus } from '../../../core/contracts/index.ts';
 import { shaSchema } from '../shared/client.ts';
+import type { DriverPullRequest, DriverStatus } from '../shared/driver.ts';
 import { AUTHOR_FIELDS, githubAuthor } from './api.ts';
 
 const STATES = { OPEN: 'open', MERGED: 'merged', CLOSED: 'closed' } as const;
 
 export const OUTLINE_FIELDS =
-  'number url title state isDraft isInMergeQueue baseRefName headRefOid isCrossRepository';
+  'number url title state isDraft isInMergeQueue baseRefName headRefOid isCrossRepository headRepository { nameWithOwner }';
 
 export const githubOutline = z.object({
   number: z.int(),
@@ -18,9 +18,10 @@ export const githubOutline = z.object({
   baseRefName: z.string(),
   headRefOid: shaSchema,
   isCrossRepository: z.boolean(),
+  headRepository: z.object({ nameWithOwner: z.string() }).nullish(),
 });
 
-type Outline = Omit<PullRequestStatus, 'review' | 'ci'> & Pick<PullRequest, 'fromFork'>;
+type Outline = Omit<DriverStatus, 'review' | 'ci'>;
 
 export function fromGithubOutline(pull: z.infer<typeof githubOutline>): Outline {
   return {
@@ -33,6 +34,7 @@ export function fromGithubOutline(pull: z.infer<typeof githubOutline>): Outline 
     base: pull.baseRefName,
     head: pull.headRefOid,
     fromFork: pull.isCrossRepository,
+    ...(pull.isCrossRepository && pull.headRepository && { forkId: pull.headRepository.nameWithOwner }),
   };
 }
 
@@ -44,7 +46,7 @@ export const githubPullRequest = githubOutline.extend({
   mergeCommit: z.object({ oid: shaSchema }).nullable(),
 });
 
-export function fromGithubPullRequest(pull: z.infer<typeof githubPullRequest>): PullRequest {
+export function fromGithubPullRequest(pull: z.infer<typeof githubPullRequest>): DriverPullRequest {
   return {
     ...fromGithubOutline(pull),
     body: pull.body,

@@ -1,8 +1,9 @@
 import * as z from 'zod';
-import type { PullRequest, PullRequestFork } from '../../../core/contracts/index.ts';
+import type { NewPullRequest, PullRequestFork } from '../../../core/contracts/index.ts';
 import { allPages, pageFields, pageOf } from '../../graphql-pages.ts';
 import type { QueryValues } from '../shared/client.ts';
-import type { PullRequestDriver } from '../shared/driver.ts';
+import type { DriverPullRequest, OwnFork, PullRequestDriver } from '../shared/driver.ts';
+import { isForgeRefusal } from '../shared/errors.ts';
 import { forkCloneUrl, MOST_PER_BRANCH, pickForBranch } from '../shared/pull-requests.ts';
 import { NO_FIELDS, type GitHubApi } from './api.ts';
 import { NEWEST_FIRST, PULL_REQUEST } from './pull-request-fields.ts';
@@ -31,7 +32,7 @@ const FORK = {
 
 export function githubPullRequests(api: GitHubApi): PullRequestDriver {
   const { client, path } = api;
-  const search = (filter: QueryValues, limit = Infinity): Promise<PullRequest[]> => {
+  const search = (filter: QueryValues, limit = Infinity): Promise<DriverPullRequest[]> => {
     const values = { ...filter, first: Math.min(limit, 100) };
     return allPages(
       async (after) => (await api.repository(SEARCH, { ...values, after })).pullRequests,
@@ -41,16 +42,25 @@ export function githubPullRequests(api: GitHubApi): PullRequestDriver {
 
   return {
     get: (number) => api.pullRequest(number, PULL_REQUEST),
-    find: async (branch) => pickForBranch(await search({ branch }, MOST_PER_BRANCH)),
+    find: async ({ branch, fork }) =>
+      pickForBranch(
+        await (fork ? searchInFork(api, branch, fork) : search({ branch }, MOST_PER_BRANCH)),
+        fork,
+      ),
     list: ({ base, limit } = {}) => search({ base, states: ['OPEN'] }, limit),
-    statuses: (keys) => githubStatuses(api, keys),
+    statuses: (numbers, branches) => githubStatuses(api, numbers, branches),
     fork: (number) => readFork(api, number),
 
-    async create({ branch, base, title, body, draft = false }) {
-      const fields = { head: branch, base, title, body, draft };
-      const { number } = await client.write('POST', `${path}/pulls`, fields, numbered);
-      return api.pullRequest(number, PULL_REQUEST);
+    async locateFork(address) {
+      const query =
+        'query($owner: String!, $name: String!) { repository(owner: $owner, name: $name) { nameWithOwner } }';
+      const reply = z.object({ repository: z.object({ nameWithOwner: z.string() }) });
+      const id = (await client.graphql(query, { ...address }, reply)).repository.nameWithOwner;
+      const [owner = '', name = ''] = id.split('/');
+      return { id, owner, name };
     },
+
+    create: async (request, fork) => api.pullRequest(await createPull(api, request, fork), PULL_REQUEST),
 
     async edit({ number }, { draft, ...fields }) {
       if (Object.keys(fields).length > 0)
@@ -64,6 +74,30 @@ export function githubPullRequests(api: GitHubApi): PullRequestDriver {
       await client.write('PATCH', `${path}/pulls/${number}`, { state: 'closed' }, numbered);
     },
   };
+}
+
+/** GraphQL would list that branch of every fork, and a popular project has thousands that are called `patch-1`. */
+async function searchInFork(api: GitHubApi, branch: string, fork: OwnFork): Promise<DriverPullRequest[]> {
+  const query = { head: `${fork.owner}:${branch}`, state: 'all', sort: 'created', direction: 'desc' };
+  const pulls = await api.client.all(`${api.path}/pulls`, numbered.extend({ state: z.string() }), query);
+  const likely = pulls.filter(({ state }, index) => state === 'open' || index === 0);
+  return Promise.all(likely.map(({ number }) => api.pullRequest(number, PULL_REQUEST)));
+}
+
+async function createPull(api: GitHubApi, request: NewPullRequest, fork: OwnFork | null): Promise<number> {
+  const { branch, base, title, body, draft = false } = request;
+  const post = async (source: object): Promise<number> =>
+    (await api.client.write('POST', `${api.path}/pulls`, { base, title, body, draft, ...source }, numbered))
+      .number;
+  if (fork === null) return post({ head: branch });
+  // The owner alone does not say which repository is meant when it has both.
+  const hasSameOwner = fork.owner.toLowerCase() === api.site.owner.toLowerCase();
+  const source = { head: `${fork.owner}:${branch}`, ...(hasSameOwner && { head_repo: fork.id }) };
+  return post({ ...source, maintainer_can_modify: true }).catch((error: unknown) => {
+    // An organisation's fork cannot let maintainers push.
+    if (!isForgeRefusal(error, 422) || !/fork.collab/i.test(error.reason)) throw error;
+    return post({ ...source, maintainer_can_modify: false });
+  });
 }
 
 async function readFork(api: GitHubApi, number: number): Promise<PullRequestFork | null> {

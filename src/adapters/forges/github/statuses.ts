@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import type { PullRequestKey, PullRequestStatus } from '../../../core/contracts/index.ts';
+import type { BranchLocation, DriverStatus } from '../shared/driver.ts';
 import { unlessForbidden } from '../shared/errors.ts';
 import { pickForBranch } from '../shared/pull-requests.ts';
 import { nodesOf, type GitHubApi } from './api.ts';
@@ -21,22 +22,27 @@ const status = githubOutline
     review: reviewOf(pull.reviewDecision, pull.latestOpinionatedReviews ?? []),
     ci: ciOf(pull.commits[0]?.commit.statusCheckRollup?.state),
   }));
-const byAlias = z.record(z.string(), z.union([z.null(), status, nodesOf(status).transform(pickForBranch)]));
+const byAlias = z.record(z.string(), z.union([z.null(), status, nodesOf(status)]));
 
 /** A token can be good for pull requests and not for CI, and GitHub then fails the whole query. */
 export async function githubStatuses(
   api: GitHubApi,
-  keys: readonly PullRequestKey[],
-): Promise<Map<PullRequestKey, PullRequestStatus>> {
-  return (await unlessForbidden(readStatuses(api, keys, WITH_CI))) ?? readStatuses(api, keys, WITHOUT_CI);
+  numbers: readonly number[],
+  branches: readonly BranchLocation[],
+): Promise<Map<PullRequestKey, DriverStatus>> {
+  const read = (fields: string): ReturnType<typeof readStatuses> =>
+    readStatuses(api, numbers, branches, fields);
+  return (await unlessForbidden(read(WITH_CI))) ?? read(WITHOUT_CI);
 }
 
 /** One query, with an alias and a variable for each key. */
 async function readStatuses(
   api: GitHubApi,
-  keys: readonly PullRequestKey[],
+  numbers: readonly number[],
+  branches: readonly BranchLocation[],
   fields: string,
-): Promise<Map<PullRequestKey, PullRequestStatus>> {
+): Promise<Map<PullRequestKey, DriverStatus>> {
+  const keys = [...branches.map(({ branch }) => branch), ...numbers];
   const fieldOf = (key: PullRequestKey, index: number): string =>
     typeof key === 'number'
       ? `k${index}: pullRequest(number: $k${index}) { ${fields} }`
@@ -46,7 +52,8 @@ async function readStatuses(
   const found = await api.repository(part, Object.fromEntries(keys.map((key, index) => [`k${index}`, key])));
   return new Map(
     keys.flatMap((key, index) => {
-      const request = found[`k${index}`];
+      const answer = found[`k${index}`];
+      const request = Array.isArray(answer) ? pickForBranch(answer, branches[index]?.fork ?? null) : answer;
       return request ? [[key, request]] : [];
     }),
   );

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import type { PullRequest } from '../../../core/contracts/index.ts';
 import { shaSchema } from '../shared/client.ts';
+import type { DriverPullRequest } from '../shared/driver.ts';
 
 /** A merge request is `locked` while it is being merged. */
 export const gitlabState = z
@@ -47,7 +47,7 @@ export const gitlabMergeRequest = z.object({
 
 export type GitLabMergeRequest = z.infer<typeof gitlabMergeRequest>;
 
-export function fromMergeRequest(request: GitLabMergeRequest): PullRequest {
+export function fromMergeRequest(request: GitLabMergeRequest): DriverPullRequest {
   // A fast-forward makes no commit of its own.
   const landed = request.merge_commit_sha ?? request.squash_commit_sha ?? request.sha;
   return {
@@ -63,9 +63,19 @@ export function fromMergeRequest(request: GitLabMergeRequest): PullRequest {
     branch: request.source_branch,
     head: request.sha ?? '',
     headRef: `refs/merge-requests/${request.iid}/head`,
-    fromFork: request.source_project_id !== request.target_project_id,
+    ...forkFields(request.source_project_id, request.target_project_id),
     milestone: request.milestone?.title ?? null,
     mergeCommit: request.state === 'merged' ? landed : null,
+  };
+}
+
+export function forkFields(
+  source: number | null,
+  target: number,
+): Pick<DriverPullRequest, 'fromFork' | 'forkId'> {
+  return {
+    fromFork: source !== target,
+    ...(source !== null && source !== target && { forkId: String(source) }),
   };
 }
 

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import type { PullRequest, PullRequestFork } from '../../../core/contracts/index.ts';
+import type { PullRequestFork } from '../../../core/contracts/index.ts';
 import type { RestQuery } from '../shared/client.ts';
-import type { PullRequestDriver } from '../shared/driver.ts';
+import type { DriverPullRequest, PullRequestDriver } from '../shared/driver.ts';
 import { unlessNotFound } from '../shared/errors.ts';
 import { forkCloneUrl, MOST_PER_BRANCH, pickForBranch } from '../shared/pull-requests.ts';
 import { pollForge } from '../shared/write-once.ts';
@@ -22,25 +22,36 @@ const forkProject = z.object({
 export function gitlabMergeRequests(api: GitLabApi): PullRequestDriver {
   const { client } = api;
   const path = `${api.path}/merge_requests`;
-  const get = (number: number): Promise<PullRequest> => api.mergeRequest(number).then(fromMergeRequest);
-  async function search(filter: RestQuery, limit?: number): Promise<PullRequest[]> {
+  const get = (number: number): Promise<DriverPullRequest> => api.mergeRequest(number).then(fromMergeRequest);
+  async function search(filter: RestQuery, limit?: number): Promise<DriverPullRequest[]> {
     const query = { ...filter, order_by: 'created_at', sort: 'desc' };
     return (await client.all(path, gitlabMergeRequest, query, limit)).map(fromMergeRequest);
   }
 
   return {
     get,
-    find: async (branch) =>
-      pickForBranch(await search({ source_branch: branch, state: 'all' }, MOST_PER_BRANCH)),
+    find: async ({ branch, fork }) =>
+      pickForBranch(await search({ source_branch: branch, state: 'all' }, MOST_PER_BRANCH), fork),
     list: ({ base, limit } = {}) => search({ target_branch: base, state: 'opened' }, limit),
-    statuses: (keys) => gitlabStatuses(api, keys),
+    statuses: (numbers, branches) => gitlabStatuses(api, numbers, branches),
     fork: (number) => readFork(api, number),
 
-    async create({ branch, base, title, body, draft = false }) {
+    async locateFork({ owner, name }) {
+      const { id } = await client.get(
+        `/projects/${encodeURIComponent(`${owner}/${name}`)}`,
+        z.object({ id: z.int() }),
+      );
+      return { id: String(id), owner, name };
+    },
+
+    async create({ branch, base, title, body, draft = false }, fork) {
       const text = { title: withDraftPrefix(title, draft), description: body };
-      const fields = { source_branch: branch, target_branch: base, ...text };
-      const request = fromMergeRequest(await client.write('POST', path, fields, gitlabMergeRequest));
-      const read = (): Promise<PullRequest> => get(request.number);
+      // A fork's merge request is opened in the fork, and belongs to the project from then on.
+      const across = fork && { target_project_id: (await api.project()).id, allow_collaboration: true };
+      const fields = { source_branch: branch, target_branch: base, ...text, ...across };
+      const from = fork ? `/projects/${fork.id}/merge_requests` : path;
+      const request = fromMergeRequest(await client.write('POST', from, fields, gitlabMergeRequest));
+      const read = (): Promise<DriverPullRequest> => get(request.number);
       return request.head ? request : pollForge(read, ({ head }) => head !== '', PREPARATION_WAIT_MS);
     },
 

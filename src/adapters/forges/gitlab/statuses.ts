@@ -1,10 +1,11 @@
 import * as z from 'zod';
 import type { PullRequestKey, PullRequestStatus } from '../../../core/contracts/index.ts';
 import { allPages, pageFields, pageOf } from '../../graphql-pages.ts';
+import type { BranchLocation, DriverStatus } from '../shared/driver.ts';
 import { ForgeRefusal } from '../shared/errors.ts';
 import { pickForBranch } from '../shared/pull-requests.ts';
 import type { GitLabApi } from './api.ts';
-import { gitlabState, stateOfPipeline, withoutDraftPrefix } from './merge-request-fields.ts';
+import { forkFields, gitlabState, stateOfPipeline, withoutDraftPrefix } from './merge-request-fields.ts';
 
 const FIELDS = `iid webUrl title state draft autoMergeEnabled sourceBranch targetBranch diffHeadSha
   sourceProjectId targetProjectId approved approvedBy { nodes { username } }
@@ -47,19 +48,21 @@ const reply = z.object({ project: z.object({ mergeRequests: pageOf(node) }).null
 
 export async function gitlabStatuses(
   api: GitLabApi,
-  keys: readonly PullRequestKey[],
-): Promise<Map<PullRequestKey, PullRequestStatus>> {
-  const branches = keys.filter((key) => typeof key === 'string');
-  const numbers = keys.filter((key) => typeof key === 'number').map(String);
+  numbers: readonly number[],
+  branches: readonly BranchLocation[],
+): Promise<Map<PullRequestKey, DriverStatus>> {
   // An empty filter would match every merge request.
   const [ofBranches, numbered] = await Promise.all([
-    branches.length > 0 ? search(api, { branches }) : [],
-    numbers.length > 0 ? search(api, { numbers }) : [],
+    branches.length > 0 ? search(api, { branches: branches.map(({ branch }) => branch) }) : [],
+    numbers.length > 0 ? search(api, { numbers: numbers.map(String) }) : [],
   ]);
-  const statuses = new Map<PullRequestKey, PullRequestStatus>();
+  const statuses = new Map<PullRequestKey, DriverStatus>();
   for (const each of numbered) statuses.set(each.iid, toStatus(each));
-  for (const branch of branches) {
-    const chosen = pickForBranch(ofBranches.filter((each) => each.sourceBranch === branch).map(toStatus));
+  for (const { branch, fork } of branches) {
+    const chosen = pickForBranch(
+      ofBranches.filter((each) => each.sourceBranch === branch).map(toStatus),
+      fork,
+    );
     if (chosen !== null) statuses.set(branch, chosen);
   }
   return statuses;
@@ -73,7 +76,7 @@ function search(api: GitLabApi, filter: Record<string, string[]>): Promise<Node[
   });
 }
 
-function toStatus(request: Node): PullRequestStatus & { fromFork: boolean } {
+function toStatus(request: Node): DriverStatus {
   return {
     number: request.iid,
     url: request.webUrl,
@@ -83,7 +86,7 @@ function toStatus(request: Node): PullRequestStatus & { fromFork: boolean } {
     queued: request.state === 'open' && request.autoMergeEnabled,
     base: request.targetBranch,
     head: request.diffHeadSha ?? '',
-    fromFork: request.sourceProjectId !== request.targetProjectId,
+    ...forkFields(request.sourceProjectId, request.targetProjectId),
     review: reviewOf(request),
     ci: ciOf(request),
   };

@@ -30,6 +30,18 @@ export class ForgeClient {
     return this.call({ method: 'GET', url: this.url(path, query), kind: 'read' }, schema);
   }
 
+  getWithHeaders<T>(
+    path: string,
+    schema: z.ZodType<T>,
+    query: RestQuery,
+  ): Promise<Pick<HttpReply, 'headers'> & { value: T }> {
+    const call: ForgeCall = { method: 'GET', url: this.url(path, query), kind: 'read' };
+    return sendCall(this.connection, call, (reply) => ({
+      headers: reply.headers,
+      value: this.validate(schema, replyJson(reply)),
+    }));
+  }
+
   write<T>(method: ForgeCall['method'], path: string, body: object, schema: z.ZodType<T>): Promise<T> {
     return this.call({ method, url: this.url(path), body, kind: 'write' }, schema);
   }

@@ -4,6 +4,7 @@ import { ForgeClient } from './client.ts';
 import type { ForgeDriver } from './driver.ts';
 import { forgeIssues } from './issues.ts';
 import { forgeMerging } from './merging.ts';
+import { withOwnFork } from './own-fork.ts';
 import { forgePullRequests } from './pull-requests.ts';
 import { forgeLabels, forgeReviewers } from './reviewers-and-labels.ts';
 import { forgeReviews } from './reviews.ts';
@@ -16,11 +17,11 @@ export function forgeConnector(
 ): ForgeDefinition['connect'] {
   return async (site, ui) => {
     const token = await requireForgeToken(site);
-    const driver = driverFor(new ForgeClient({ forge: site, token, ui }), site);
+    const driver = withOwnFork(site, driverFor(new ForgeClient({ forge: site, token, ui }), site));
     return {
       site,
       identify: async () => ({ user: await driver.user(), tokenSource: token.source }),
-      requests: forgePullRequests(driver.requests),
+      requests: forgePullRequests(site, driver.requests),
       merging: forgeMerging(site, driver),
       checks: driver.checks,
       reviews: forgeReviews(site, driver),

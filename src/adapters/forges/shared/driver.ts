@@ -13,7 +13,10 @@ import type {
   NewPullRequest,
   PullRequest,
   PullRequestChanges,
+  PullRequestKey,
   PullRequestRevision,
+  PullRequestStatus,
+  RepositoryName,
 } from '../../../core/contracts/index.ts';
 import type { LabelDriver, ReviewerDriver } from './reviewers-and-labels.ts';
 
@@ -33,10 +36,34 @@ export interface ForgeDriver {
   issues: IssueDriver;
 }
 
-export interface PullRequestDriver extends Pick<ForgePullRequests, 'get' | 'find' | 'list' | 'fork'> {
-  /** For at most 25 keys. */
-  statuses: ForgePullRequests['statuses'];
-  create(request: NewPullRequest): Promise<PullRequest>;
+/** A fork that the clone pushes to, under its present name. */
+export interface OwnFork extends RepositoryName {
+  /** What `forkId` is for its pull requests. */
+  id: string;
+}
+
+export interface BranchLocation {
+  branch: string;
+  /** Null for the repository itself. */
+  fork: OwnFork | null;
+}
+
+/** A driver sets `fromFork` for every fork, the user's own included, and `forkId` unless that fork is gone. */
+export type DriverPullRequest = PullRequest & { forkId?: string };
+export type DriverStatus = PullRequestStatus & Pick<DriverPullRequest, 'fromFork' | 'forkId'>;
+
+export interface PullRequestDriver extends Pick<ForgePullRequests, 'fork'> {
+  get(number: number): Promise<DriverPullRequest>;
+  find(location: BranchLocation): Promise<DriverPullRequest | null>;
+  list(filter?: { base?: string; limit?: number }): Promise<DriverPullRequest[]>;
+  /** For at most 25 in all. */
+  statuses(
+    numbers: readonly number[],
+    branches: readonly BranchLocation[],
+  ): Promise<Map<PullRequestKey, DriverStatus>>;
+  /** Follows a rename. */
+  locateFork(address: RepositoryName): Promise<OwnFork>;
+  create(request: NewPullRequest, fork: OwnFork | null): Promise<DriverPullRequest>;
   edit(current: PullRequest, changes: PullRequestChanges): Promise<void>;
   close(number: number): Promise<void>;
 }
@@ -86,7 +113,7 @@ export interface ThreadDriver {
   edit(number: number, comment: ForgeComment, body: string): Promise<ForgeComment>;
   /** Null where the forge has no replies to such a thread. */
   replier(number: number, thread: ForgeThread): ((body: string) => Promise<ForgeComment>) | null;
-  resolve(number: number, thread: ForgeThread): Promise<void>;
+  resolve?: (number: number, thread: ForgeThread) => Promise<void>;
 }
 
 export interface IssueDriver extends Pick<ForgeIssues, 'tracking'> {

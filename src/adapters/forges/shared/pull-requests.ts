@@ -1,36 +1,65 @@
-import type { ForgePullRequests, PullRequest, PullRequestChanges } from '../../../core/contracts/index.ts';
+import type {
+  ForgePullRequests,
+  ForgeSite,
+  PullRequest,
+  PullRequestChanges,
+  PullRequestKey,
+} from '../../../core/contracts/index.ts';
 import { maskSecrets } from '../../../core/secrets/index.ts';
 import { singleLine } from '../../../system/text.ts';
-import { batchesOf, type PullRequestDriver } from './driver.ts';
+import { batchesOf, type DriverPullRequest, type OwnFork, type PullRequestDriver } from './driver.ts';
+import { isFromLocation, locateBranch } from './own-fork.ts';
 import { safeToPost } from './post-marks.ts';
 import { writeOnce, writeOrFind } from './write-once.ts';
 
 const STATUSES_A_CALL = 25;
 
-export function forgePullRequests(driver: PullRequestDriver): ForgePullRequests {
+export function forgePullRequests(site: ForgeSite, driver: PullRequestDriver): ForgePullRequests {
+  const find = async (branch: string): Promise<PullRequest | null> =>
+    driver.find(await locateBranch(site, driver, branch));
+  const statusesOf = async (keys: readonly PullRequestKey[]): ReturnType<PullRequestDriver['statuses']> => {
+    const branches = keys
+      .filter((key) => typeof key === 'string')
+      .map((branch) => locateBranch(site, driver, branch));
+    return driver.statuses(
+      keys.filter((key) => typeof key === 'number'),
+      await Promise.all(branches),
+    );
+  };
   const getIf = (number: number, test: (found: PullRequest) => boolean): Promise<PullRequest | null> =>
     driver.get(number).then((found) => (test(found) ? found : null));
   return {
     get: (number) => driver.get(number),
-    find: (branch) => driver.find(branch),
+    find,
     list: (filter) => driver.list(filter),
-    fork: (number) => driver.fork(number),
+
+    async fork(number) {
+      const isUpstreams = site.forkOf !== undefined && (await driver.get(number)).fromUpstream === true;
+      // Only a push tells whether the project takes it.
+      return isUpstreams ? { url: site.remoteUrl, pushable: true } : driver.fork(number);
+    },
 
     async statuses(keys) {
       const batches = batchesOf([...new Set(keys)], STATUSES_A_CALL);
-      const found = await Promise.all(batches.map((batch) => driver.statuses(batch)));
-      return new Map(found.flatMap((statuses) => [...statuses]));
+      const found = await Promise.all(batches.map(statusesOf));
+      const entries = found.flatMap((statuses) => [...statuses]);
+      for (const [, status] of entries) delete status.forkId;
+      return new Map(entries);
     },
 
     open: (request) =>
       writeOnce({
-        look: () => driver.find(request.branch).then((found) => (found?.state === 'open' ? found : null)),
-        write: async () =>
-          driver.create({
-            ...request,
+        look: () => find(request.branch).then((found) => (found?.state === 'open' ? found : null)),
+        async write() {
+          const text = {
             title: await maskSecrets(singleLine(request.title)),
             body: await safeToPost(request.body),
-          }),
+          };
+          return driver.create(
+            { ...request, ...text },
+            (await locateBranch(site, driver, request.branch)).fork,
+          );
+        },
         effect: ({ number }) => ({
           description: `Opened pull request ${number}`,
           inverse: { kind: 'close_pull_request', number },
@@ -84,9 +113,12 @@ function differences(current: PullRequest, wanted: PullRequestChanges): PullRequ
 /** How far back to look. A popular repository has thousands of pull requests from forks' branches called `main`. */
 export const MOST_PER_BRANCH = 300;
 
-/** Given newest first: the open one, else the latest. One from a fork only shares the branch's name. */
-export function pickForBranch<T extends Pick<PullRequest, 'state' | 'fromFork'>>(requests: T[]): T | null {
-  const ours = requests.filter(({ fromFork }) => !fromFork);
+/** Given newest first: the open one, else the latest. One from another repository only shares the branch's name. */
+export function pickForBranch<T extends Pick<DriverPullRequest, 'state' | 'fromFork' | 'forkId'>>(
+  requests: T[],
+  fork: OwnFork | null,
+): T | null {
+  const ours = requests.filter((request) => isFromLocation(request, fork));
   return ours.find(({ state }) => state === 'open') ?? ours[0] ?? null;
 }
 

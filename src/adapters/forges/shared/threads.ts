@@ -20,12 +20,22 @@ import { headMovedError } from './errors.ts';
 import { postMarkOf, splitPostMark, withPostMark } from './post-marks.ts';
 import { writeOnce, writeOrFind } from './write-once.ts';
 
+/** Opens a general comment that stands in for a reply, where the forge has none. */
+const IN_REPLY_TO = '> In reply to';
+
+/** For a comment that stands in for a reply: the URL of the comment that it answers, and the answer. */
+export function repliedUrlIn(body: string): { url: string; text: string } | null {
+  const [, url, text] = new RegExp(String.raw`^${IN_REPLY_TO} (\S+)\s+([^]*)`).exec(body) ?? [];
+  return url === undefined || text === undefined ? null : { url, text };
+}
+
 export function forgeThreads(site: DetectedForge, driver: ForgeDriver): ForgeThreads {
   const { threads } = driver;
   const look = async (number: number, key: string): Promise<ForgeComment | null> =>
     postedWith(key, await threads.list(number));
 
   return {
+    canResolve: threads.resolve !== undefined,
     list: (number) => threads.list(number),
     start: (request, posts) => startThreads(site, driver, request, posts),
 
@@ -45,7 +55,7 @@ export function forgeThreads(site: DetectedForge, driver: ForgeDriver): ForgeThr
     async reply(number, thread, post) {
       const key = `${thread.id}:${post.key}`;
       const reply = threads.replier(number, thread);
-      const quote = reply === null ? `> In reply to ${thread.comments[0]?.url ?? 'a comment'}\n\n` : '';
+      const quote = reply === null ? `${IN_REPLY_TO} ${thread.comments[0]?.url ?? 'a comment'}\n\n` : '';
       const text = await withPostMark({ key, body: `${quote}${post.body}` });
       return writeOnce({
         look: () => look(number, key),
@@ -55,12 +65,14 @@ export function forgeThreads(site: DetectedForge, driver: ForgeDriver): ForgeThr
     },
 
     async resolve(number, thread) {
+      const { resolve } = threads;
+      if (resolve === undefined) return false;
       const stateNow = async (): Promise<ForgeThread['state']> =>
         (await threads.list(number)).find(({ id }) => id === thread.id)?.state ?? 'plain';
       // On GitLab a reply makes a thread of a plain comment.
       if (thread.state === 'plain' && (await stateNow()) === 'plain') return false;
       return writeOrFind({
-        write: () => threads.resolve(number, thread).then(() => true),
+        write: () => resolve(number, thread).then(() => true),
         look: async () => (await stateNow()) === 'resolved' || null,
         effect: `Resolved a thread of pull request ${number}`,
       });

@@ -37,18 +37,26 @@ export function forgeLoginHint(forge: ForgeHost): string {
   const [loginHost] = loginHostsOf(forge);
   const usable = variablesFor(forge);
   const unused = firstSet(everyVariable(rules).filter((name) => !usable.includes(name)));
-  const why = unused ? `${unused.source} is for another host. ` : '';
+  const why = unused ? `${unused.source} ${rules.ownVariable ? 'may be' : 'is'} for another host. ` : '';
   const hostVariable = usable.length === 0 && firstSet(rules.hostVariables ?? [])?.source;
   const pairing = hostVariable ? ` and ${hostVariable} to ${loginHost}` : '';
   const login = rules.client ? `, or run: ${rules.client.program} auth login --hostname ${loginHost}` : '.';
   return `${why}Set ${usable[0] ?? rules.variables[0]} to a valid token${pairing}${login}`;
 }
 
-function variablesFor({ definition, host, apiUrl }: ForgeHost): readonly string[] {
-  const { variables, selfHosted, hostVariables = [] } = definition.token;
+function variablesFor(forge: ForgeHost): readonly string[] {
+  return [...commonVariablesFor(forge), ...ownVariables(forge)];
+}
+
+function ownVariables({ definition, host }: ForgeHost): string[] {
+  return definition.token.ownVariable ? [definition.token.ownVariable(host)] : [];
+}
+
+function commonVariablesFor({ definition, host, apiUrl, isOnlyListed }: ForgeHost): readonly string[] {
+  const { variables, selfHosted, hostVariables = [], ownVariable } = definition.token;
   if (selfHosted && !selfHosted.except.test(host)) return selfHosted.variables;
   const named = firstSet(hostVariables)?.value.toLowerCase();
-  if (named === undefined) return variables;
+  if (named === undefined) return ownVariable === undefined || isOnlyListed ? variables : [];
   const namedHost = named.replace(/^https?:\/\//, '').replace(/(:\d+)?(\/.*)?$/, '');
   return [host, new URL(apiUrl).hostname].includes(namedHost) ? variables : [];
 }
@@ -58,7 +66,7 @@ function everyVariable({ variables, selfHosted }: ForgeTokenRules): string[] {
 }
 
 function fromEnvironment(forge: ForgeHost): ForgeToken | null {
-  return firstSet(variablesFor(forge));
+  return firstSet([...ownVariables(forge), ...commonVariablesFor(forge)]);
 }
 
 function firstSet(variables: readonly string[]): ForgeToken | null {

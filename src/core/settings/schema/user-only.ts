@@ -66,12 +66,14 @@ const teamsSection = z
 const SAFE_FOR_A_TOKEN = /^(https:\/\/|http:\/\/(localhost|127\.0\.0\.1|\[::1\])(:\d+)?(\/|$))/i;
 
 const forge = z.object({
-  type: z.enum(['github', 'gitlab']).describe('Which forge runs on this host.'),
+  type: z.enum(['github', 'gitlab', 'gitea', 'forgejo']).describe('Which forge runs on this host.'),
   api_url: z
     .url()
     .regex(SAFE_FOR_A_TOKEN, 'expected an https URL, since a token is sent there')
     .optional()
-    .describe('The root of its REST API. By default `https://<host>/api/v3` (GitHub) or `/api/v4` (GitLab).'),
+    .describe(
+      'The root of its REST API. By default `https://<host>/api/v3` (GitHub), `/api/v4` (GitLab) or `/api/v1` (Gitea, Forgejo).',
+    ),
 });
 
 export const forgesSection = z

@@ -9,6 +9,7 @@ import {
   type StoredReview,
   type StoredThread,
 } from '../records.ts';
+import { FORK_PATH } from '../own-fork.ts';
 import type { ForgeServer } from '../server.ts';
 import { commitNode } from './commits.ts';
 import { draftReviews, isDraftComment } from './unsubmitted-review.ts';
@@ -58,6 +59,7 @@ export function pullRequestNode(server: ForgeServer, request: StoredRequest) {
     headRepository: request.forkGone
       ? null
       : {
+          nameWithOwner: fork ? FORK_PATH : server.path,
           url: fork ? server.forkUrl : server.webUrl,
           sshUrl: `git@${server.host}:test-contributor/app.git`,
           viewerPermission: 'READ',

@@ -1,4 +1,5 @@
 import { connection, deny, type Paging } from '../graphql.ts';
+import { FORK_PATH } from '../own-fork.ts';
 import { USER } from '../records.ts';
 import type { ForgeServer } from '../server.ts';
 import { commitNode, objectNode } from './commits.ts';
@@ -17,10 +18,12 @@ interface Search extends Paging {
 export function queries(server: ForgeServer) {
   return {
     viewer: actorNode(USER),
-    repository: ({ owner, name }: Record<string, string>) =>
-      `${owner}/${name}` === server.path
-        ? repositoryNode(server)
-        : deny('NOT_FOUND', `Could not resolve to a Repository with the name '${owner}/${name}'.`),
+    repository({ owner, name }: Record<string, string>) {
+      const path = `${owner}/${name}`;
+      if (path === FORK_PATH) return { nameWithOwner: path };
+      if (path === server.path) return repositoryNode(server);
+      return deny('NOT_FOUND', `Could not resolve to a Repository with the name '${path}'.`);
+    },
     node: ({ id }: { id: string }) => threadNode(server, ...findThread(server, id)),
   };
 }

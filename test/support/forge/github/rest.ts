@@ -1,4 +1,5 @@
 import { ok, paged, refuse, type Call, type Routes } from '../http.ts';
+import { FORK_OWNER } from '../own-fork.ts';
 import { USER, type StoredRequest } from '../records.ts';
 import type { ForgeServer } from '../server.ts';
 import { refuseSecondReview } from './unsubmitted-review.ts';
@@ -9,6 +10,17 @@ export function restRoutes(server: ForgeServer): Routes {
   const find = (number: string) =>
     server.requests.find((each) => each.number === Number(number)) ?? refuse(404, 'Not Found');
   return {
+    [`GET ${repo}/pulls`]: (_, call) => {
+      const { head, state } = Object.fromEntries(call.url.searchParams);
+      const found = server.requests.filter(
+        (each) => headOf(each) === head && (state === 'all' || each.state === 'open'),
+      );
+      const listed = found.map((each) => ({
+        number: each.number,
+        state: each.state === 'open' ? 'open' : 'closed',
+      }));
+      return paged(listed.toReversed(), call, 30);
+    },
     [`POST ${repo}/pulls`]: (_, call) => open(server, call),
     [`PATCH ${repo}/pulls/:number`]: ({ number }, call) => update(server, find(number), call),
     ...mergeRoutes(server, find),
@@ -30,23 +42,31 @@ export function restRoutes(server: ForgeServer): Routes {
   };
 }
 
-function open(server: ForgeServer, { body: { head: branch, base, title, body = '', draft = false } }: Call) {
-  const tips = server.bare.tips();
-  if (!tips.has(branch) || !tips.has(base))
-    refuse(422, `Validation Failed: ${tips.has(base) ? 'head' : 'base'} is invalid`);
-  if (
-    server.requests.some(
-      (each) => each.state === 'open' && !each.fork && each.branch === branch && each.base === base,
-    )
-  )
-    refuse(422, `A pull request already exists for acme:${branch}.`);
-  if (server.bare.contains(tips.get(base)!, tips.get(branch)!))
-    refuse(422, `No commits between ${base} and ${branch}`);
+/** As `head` names it: a fork's branch has its owner before it. */
+const headOf = ({ fork, branch }: StoredRequest) => (fork ? `${FORK_OWNER}:${branch}` : branch);
+
+function open(server: ForgeServer, { body: fields }: Call) {
+  const {
+    head,
+    base,
+    title,
+    body = '',
+    draft = false,
+    maintainer_can_modify: maintainersCanPush = false,
+  } = fields;
+  const branch = head.replace(`${FORK_OWNER}:`, '');
+  const fork = branch !== head;
+  const [baseTip, tip] = [
+    server.bare.tips().get(base),
+    (fork ? server.fork : server.bare).tips().get(branch),
+  ];
+  if (!baseTip || !tip) refuse(422, `Validation Failed: ${baseTip ? 'head' : 'base'} is invalid`);
+  if (server.requests.some((each) => each.state === 'open' && headOf(each) === head && each.base === base))
+    refuse(422, `A pull request already exists for ${head}.`);
+  if (!fork && server.bare.contains(baseTip, tip)) refuse(422, `No commits between ${base} and ${branch}`);
   if (body.length > 65_536) refuse(422, 'Body is too long');
-  return ok(
-    { number: server.addRequest({ branch, base, title, draft, body: server.readMentions(body) }).number },
-    201,
-  );
+  const seed = { branch, base, title, draft, fork, maintainersCanPush, author: USER };
+  return ok({ number: server.addRequest({ ...seed, body: server.readMentions(body) }).number }, 201);
 }
 
 function update(server: ForgeServer, request: StoredRequest, { body: changes }: Call) {

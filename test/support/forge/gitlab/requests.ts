@@ -1,9 +1,9 @@
 import { ok, paged, refuse, type Call, type Routes } from '../http.ts';
 import { askMergeability } from '../merge-rules.ts';
-import type { StoredRequest } from '../records.ts';
+import { USER, type StoredRequest } from '../records.ts';
 import type { ForgeServer } from '../server.ts';
 import { addLabels } from './reviewers-and-labels.ts';
-import { diffRefsOf, headPipelineOf, requestJson, stateOf } from './shapes.ts';
+import { diffRefsOf, headPipelineOf, PROJECT_ID, requestJson, stateOf } from './shapes.ts';
 import { acceptText } from './text.ts';
 
 export function findRequest(server: ForgeServer, iid: string) {
@@ -47,24 +47,30 @@ export function requestRoutes(server: ForgeServer): Routes {
         .map((file) => ({ old_path: file.oldPath, new_path: file.newPath, diff: file.patch }));
       return paged(files, call, 20);
     },
-    'POST /merge_requests': (_, call) => open(server, call),
     'PUT /merge_requests/:iid': ({ iid }, call) => update(server, findRequest(server, iid), call),
   };
 }
 
-function open(
-  server: ForgeServer,
-  { body: { source_branch: branch, target_branch: base, title, description = '' } }: Call,
-) {
-  const tips = server.bare.tips();
-  if (!tips.has(branch) || !tips.has(base))
-    refuse(400, `${tips.has(base) ? 'source' : 'target'}_branch does not exist`);
+/** One from a fork is posted to the fork. With no `target_project_id`, the real GitLab would open it there. */
+export function openMergeRequest(server: ForgeServer, { body }: Call, fork: boolean) {
+  const { source_branch: branch, target_branch: base, title, description = '' } = body;
+  if (fork && body.target_project_id !== PROJECT_ID) throw new Error('It would be opened in the fork');
+  if (!server.bare.tips().has(base)) refuse(400, 'target_branch does not exist');
+  if (!(fork ? server.fork : server.bare).tips().has(branch)) refuse(400, 'source_branch does not exist');
   const earlier = server.requests.find(
-    (each) => each.state === 'open' && !each.fork && each.branch === branch && each.base === base,
+    (each) =>
+      each.state === 'open' && Boolean(each.fork) === fork && each.branch === branch && each.base === base,
   );
   if (earlier)
     refuse(409, `Another open merge request already exists for this source branch: !${earlier.number}`);
-  const request = server.addRequest({ branch, base, ...readTitle(title) });
+  const request = server.addRequest({
+    branch,
+    base,
+    fork,
+    author: USER,
+    maintainersCanPush: body.allow_collaboration === true,
+    ...readTitle(title),
+  });
   request.body = acceptText(server, description, request);
   return ok({ ...requestJson(server, request), diff_refs: null, head_pipeline: null }, 201);
 }

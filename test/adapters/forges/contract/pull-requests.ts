@@ -1,10 +1,9 @@
-import { describe, expect, test } from 'vitest';
-import { FORGES } from '../../support/forge/server.ts';
-import { connect, failure } from './connect.ts';
+import { expect, test } from 'vitest';
+import { EVENTUALLY, expectInert, failure, type ConnectForge } from '../connect.ts';
 
-describe.for(FORGES)('%s', (type) => {
-  test('a request is opened once, follows pushes, and is updated, retargeted and closed', async () => {
-    const { forge, server, repo } = await connect(type);
+export function pullRequestContract(connect: ConnectForge) {
+  test('a request is opened once, follows pushes, and is updated, retargeted and closed', async (context) => {
+    const { forge, server, repo } = await connect(context);
     const branch = 'feat/a"&b#c';
     server.push('develop', { 'next.txt': 'next' });
     repo.git('switch', '--quiet', '--create', branch);
@@ -25,14 +24,13 @@ describe.for(FORGES)('%s', (type) => {
     });
     expect(await forge.requests.open(wanted)).toEqual(opened);
     expect(server.count('open')).toEqual(1);
-    expect(server.mentions).toEqual([]);
-    expect(server.quickActions).toEqual([]);
+    expectInert(server);
 
     const second = repo.commit({ 'a.txt': 'b' });
     repo.git('push', '--quiet', 'origin', branch);
-    expect(repo.git('ls-remote', 'origin', opened.headRef)).toContain(second);
+    await expect.poll(() => repo.git('ls-remote', 'origin', opened.headRef), EVENTUALLY).toContain(second);
 
-    Object.assign(server.request(1), { body: 'cc @test-lead', milestone: '1.2.0' });
+    server.editRequest(opened, { body: 'cc @test-lead', milestone: '1.2.0' });
     const changes = { body: 'cc @test-lead\nand @model', base: 'develop', draft: false };
     expect(await forge.requests.update(1, changes)).toMatchObject({
       ...{ title: 'feat: a', base: 'develop', draft: false, head: second, milestone: '1.2.0' },
@@ -54,8 +52,8 @@ describe.for(FORGES)('%s', (type) => {
     });
   });
 
-  test("a fork's branch is never taken for ours", async () => {
-    const { forge, server, repo } = await connect(type);
+  test("a fork's branch is never taken for ours", async (context) => {
+    const { forge, server, repo } = await connect(context);
     const stored = server.addRequest({
       branch: 'main',
       fork: true,
@@ -73,15 +71,48 @@ describe.for(FORGES)('%s', (type) => {
     repo.git('switch', '--quiet', '--detach', 'FETCH_HEAD');
     const fixed = repo.commit({ 'x.txt': 'y' });
     repo.git('push', '--quiet', fork!.url, 'HEAD:main');
-    expect(server.remote.git('rev-parse', request.headRef)).toBe(fixed);
+    await expect.poll(() => server.remote.git('rev-parse', request.headRef), EVENTUALLY).toBe(fixed);
 
-    stored.forkGone = true;
+    server.deleteFork();
     expect(await forge.requests.fork(1)).toBeNull();
     expect(await forge.requests.get(1)).toMatchObject({ fromFork: true, head: fixed });
   });
 
-  test('stacked requests are found by their base, and only a retargeted one outlives it', async () => {
-    const { forge, server } = await connect(type);
+  test("in a clone of a fork, the fork's branches are ours and the project's are not", async (context) => {
+    const { server, repo, reconnect } = await connect(context);
+    const fork = server.cloneFork(repo);
+    const theirs = server.addRequest({ branch: 'fix', author: 'test-author' });
+    const forge = await reconnect();
+    repo.git('switch', '--quiet', '--create', 'fix');
+    const head = repo.commit({ 'ours.txt': 'ours' });
+    repo.git('push', '--quiet', 'origin', 'fix');
+    expect(fork.git('rev-parse', 'fix')).toBe(head);
+    expect(await forge.requests.find('fix')).toBeNull();
+
+    const wanted = { branch: 'fix', base: 'main', title: 'fix: ours', body: '' };
+    const opened = await forge.requests.open(wanted);
+    expect(opened).toMatchObject({ number: 2, url: server.urlOf(opened), head, fromFork: false });
+    expect(await forge.requests.open(wanted)).toEqual(opened);
+    expect((await forge.requests.statuses(['fix'])).get('fix')).toMatchObject({ number: 2, head });
+    expect((await forge.merging.readiness(2)).request).toEqual(opened);
+    expect(await forge.requests.list()).toEqual([
+      opened,
+      expect.objectContaining({ number: 1, head: theirs.head, fromFork: true, fromUpstream: true }),
+    ]);
+    expect(await forge.requests.fork(1)).toEqual({ url: `${server.webUrl}.git`, pushable: true });
+
+    // A branch that tracks its namesake in the project is pushed there, so that pull request is its own.
+    repo.git('fetch', '--quiet', 'upstream');
+    repo.git('branch', '--set-upstream-to', 'upstream/fix');
+    expect(await (await reconnect()).requests.find('fix')).toMatchObject({ number: 1, fromFork: false });
+    repo.git('remote', 'set-url', 'origin', `https://${server.host}/nobody/app.git`);
+    expect((await failure((await reconnect()).requests.find('other'))).message).toContain(
+      'pushed to nobody/app',
+    );
+  });
+
+  test('stacked requests are found by their base, and a retargeted one outlives it', async (context) => {
+    const { forge, server } = await connect(context);
     server.addRequest({ branch: 'one' });
     for (const branch of ['two', 'three']) server.addRequest({ branch, base: 'one' });
     expect((await forge.requests.list({ base: 'one' })).map(({ branch }) => branch)).toEqual([
@@ -90,12 +121,15 @@ describe.for(FORGES)('%s', (type) => {
     ]);
     expect((await forge.requests.list({ limit: 1 })).map(({ branch }) => branch)).toEqual(['three']);
     await forge.requests.update(2, { base: 'main' });
-    server.remote.git('branch', '-D', 'one');
-    expect((await forge.requests.list()).map(({ branch }) => branch)).toEqual(['two']);
+    server.deleteBranch('one');
+    // Gitea moves the others to the default branch, where GitHub closes them.
+    const survivors = server.type === 'gitea' ? ['three', 'two'] : ['two'];
+    const open = async () => (await forge.requests.list()).map(({ branch }) => branch);
+    await expect.poll(open, EVENTUALLY).toEqual(survivors);
   });
 
-  test('the statuses of many branches come in a call for every 25', async () => {
-    const { forge, server } = await connect(type);
+  test('the statuses of many branches come in calls that do not grow with their number', async (context) => {
+    const { forge, server } = await connect(context);
     const [merged, red, stale] = ['merged', 'red', 'stale'].map((branch) => server.addRequest({ branch }));
     server.addReview(merged, 'approved');
     server.merge(merged);
@@ -121,17 +155,17 @@ describe.for(FORGES)('%s', (type) => {
       }),
       stale: expect.objectContaining({ review: null, ci: null }),
     });
-    expect(server.count()).toBe(2);
+    // Gitea has no call for many: two searches for every 25, the base's rules, a merged head, and two for each.
+    expect(server.count()).toBe(server.type === 'gitea' ? 12 : 2);
   });
 
-  test('issues are created once, found by what closes them, and closed', async () => {
-    const { forge, server } = await connect(type);
+  test('issues are created once, found by what closes them, and closed', async (context) => {
+    const { forge, server } = await connect(context);
     const finding = { key: 'finding-1', title: 'Ask @someone', body: 'Broken\n/close' };
     const { number } = await forge.issues.create(finding);
     expect(await forge.issues.create(finding)).toMatchObject({ number, open: true });
     expect(server.issues).toHaveLength(1);
-    expect(server.mentions).toEqual([]);
-    expect(server.quickActions).toEqual([]);
+    expectInert(server);
 
     server.addIssue();
     const request = server.addRequest({ branch: 'fix', body: `Closes #${number}` });
@@ -143,4 +177,4 @@ describe.for(FORGES)('%s', (type) => {
     expect(server.count('issue')).toEqual(2);
     expect((await failure(forge.issues.close(99))).code).toBe('forge_not_found');
   });
-});
+}

@@ -1,0 +1,29 @@
+import type { ForgeDefinition } from '../../../core/contracts/index.ts';
+
+const CODEBERG = 'codeberg.org';
+
+export const giteaDefinition: ForgeDefinition = {
+  name: 'gitea',
+  displayName: 'Gitea',
+  words: { noun: 'pull request', abbreviation: 'PR', sigil: '#' },
+  apiPath: '/api/v1',
+  webRoot: (apiUrl) => /^\/(.+\/)api\/v1$/.exec(new URL(apiUrl).pathname)?.[1] ?? '',
+  pullRequestPaths: ['pulls'],
+  issues: { prefix: 'GT', paths: ['issues'] },
+  token: {
+    variables: ['GITEA_TOKEN'],
+    hostVariables: ['GITEA_HOST', 'GITEA_SERVER_URL'],
+    ownVariable: (host) =>
+      host === CODEBERG ? 'CODEBERG_TOKEN' : `GITEA_TOKEN_${host.toUpperCase().replace(/\W/g, '_')}`,
+  },
+  connect: async (site, ui) => (await import('./driver.ts')).connectGitea(site, ui),
+  checkSignIn: async (host, ui) => (await import('./driver.ts')).checkGiteaSignIn(host, ui),
+};
+
+/** Forgejo is a fork of Gitea, and has kept the part of its API that wtx uses. */
+export const forgejoDefinition: ForgeDefinition = {
+  ...giteaDefinition,
+  name: 'forgejo',
+  displayName: 'Forgejo',
+  publicHost: { host: CODEBERG, apiUrl: `https://${CODEBERG}/api/v1` },
+};
