@@ -3,7 +3,7 @@ import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { endAgentFlag } from '../cli/flags.ts';
 import { parseDuration } from '../core/settings/index.ts';
 import { badUsage } from '../system/errors.ts';
-import { plural, singleLine } from '../system/text.ts';
+import { plural, shellWord, singleLine } from '../system/text.ts';
 import {
   cleanUp,
   emptyTrash,
@@ -49,7 +49,18 @@ export default class Cleanup extends WtxCommand<typeof Cleanup, CleanupCommandRe
       return `Deleted ${plural(result.purged.length, 'entry', 'entries')} from the trash.`;
     const ending = result.removed.length === 0 ? 'There is nothing to clean up.' : 'To undo this: wt undo';
     const removed = result.removed.map((name) => `Removed ${singleLine(name)}`);
-    return [...removed, ...keptLines(result), ending].join('\n');
+    const finished = result.finished.flatMap(({ branch, cleanup }) =>
+      cleanup
+        .filter(({ resource, status }) => status === 'failed' || (status === 'done' && resource === 'ticket'))
+        .map(({ resource, status, detail }) =>
+          singleLine(
+            status === 'done'
+              ? `Finished ${branch}: ${detail}`
+              : `The ${resource} step of ${branch} failed. To retry it: wt finish ${shellWord(branch)}`,
+          ),
+        ),
+    );
+    return [...finished, ...removed, ...keptLines(result), ending].join('\n');
   }
 
   protected override renderDryRun(result: CleanupCommandResult): string {

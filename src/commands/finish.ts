@@ -10,6 +10,7 @@ import {
   finishBatch,
   type BatchResult,
   type FinishAbortResult,
+  type FinishOptions,
   type FinishResult,
 } from '../workflows/finish/finish.ts';
 
@@ -30,6 +31,8 @@ export default class Finish extends WtxCommand<typeof Finish, FinishCommandResul
     'wt finish ENG-391 --review --fix',
     'wt finish ENG-391 ENG-392 fix/login',
     'wt finish --all --rehearse',
+    'wt finish --auto',
+    'wt finish --wait-for-approval',
     'wt finish --abort',
   ];
   static override args = {
@@ -56,6 +59,23 @@ export default class Finish extends WtxCommand<typeof Finish, FinishCommandResul
     'skip-ci': Flags.boolean({
       summary: "Merge without waiting for CI to pass, if the forge's rules allow it",
     }),
+    auto: Flags.boolean({
+      summary: 'Merge without asking; if an approval is missing, turn on auto-merge',
+      exclusive: ['manual', 'abort'],
+    }),
+    manual: Flags.boolean({
+      summary: 'Ask before merging, whatever finish.mode says',
+      exclusive: ['yes', 'abort'],
+    }),
+    'wait-for-approval': Flags.boolean({
+      summary: 'Wait until the pull request is approved, then merge',
+      exclusive: ['no-wait', 'abort'],
+    }),
+    bump: Flags.boolean({
+      summary: 'Bump the version even if the push dismisses an approval',
+      exclusive: ['no-bump', 'abort'],
+    }),
+    'no-bump': Flags.boolean({ summary: 'Do not bump the version', exclusive: ['abort'] }),
     ready: Flags.boolean({ summary: 'Mark a draft pull request as ready' }),
     again: Flags.boolean({
       summary: "Open a new pull request for commits made after the branch's last merge",
@@ -91,10 +111,31 @@ export default class Finish extends WtxCommand<typeof Finish, FinishCommandResul
     const allowSecret = this.flags['allow-secret'];
     const wait = !this.flags['no-wait'];
     const skipCi = this.flags['skip-ci'];
-    const options = { merge, into, review, fix, ready, again, wait, skipCi, endAgent, allowSecret };
+    const options = {
+      ...this.approvalOptions(),
+      merge,
+      into,
+      review,
+      fix,
+      ready,
+      again,
+      wait,
+      skipCi,
+      endAgent,
+      allowSecret,
+    };
     return all || rehearse || this.words.length > 1
       ? finishBatch(project, { ...options, targets: this.words, all, rehearse })
       : finish(project, { ...options, subject, trust });
+  }
+
+  private approvalOptions(): Pick<FinishOptions, 'mode' | 'waitForApproval' | 'bump'> {
+    const { auto, manual, bump, 'no-bump': noBump, 'wait-for-approval': waitForApproval } = this.flags;
+    return {
+      mode: auto ? 'auto' : manual ? 'confirm' : undefined,
+      waitForApproval,
+      bump: bump ? true : noBump ? false : undefined,
+    };
   }
 
   protected override render(result: FinishCommandResult): string {

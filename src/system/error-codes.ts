@@ -201,6 +201,7 @@ export const ERROR_CODES = {
     job_done: 'The job is done, so there is nothing to retry.',
     locked: 'The worktree is locked with `git worktree lock`.',
     main_checkout: 'The main checkout cannot be removed or moved.',
+    finish_pending: '`cleanup` keeps a merged worktree, because its `finish` could not be completed.',
     merged_elsewhere: "The branch's pull request was merged into another branch than its base.",
     merged_and_reverted: "The target has reverted commits that the branch's work builds on.",
     newer_format: 'A stored file was written by a newer wtx.',

@@ -7,6 +7,7 @@ import {
 import { renderFields } from './fields.ts';
 
 export function renderFinishResult(result: FinishResult): string {
+  if (result.awaiting !== null) return renderAwaiting(result, result.awaiting);
   const { branch, target, commit, version, request, cleanup, alreadyMerged } = result;
   const where = `into ${target}${commit === null ? '' : ` as ${commit.slice(0, 7)}`}`;
   const parts = cleanup.map(({ resource, status, detail }): [string, string] => [
@@ -21,6 +22,24 @@ export function renderFinishResult(result: FinishResult): string {
     singleLine(alreadyMerged ? `${branch} was already merged ${where}.` : `Merged ${branch} ${where}.`),
     renderFields({ ...fields, time, agents: cost }),
     ...(hasFailed ? [singleLine(retry)] : []),
+  ].join('\n');
+}
+
+function renderAwaiting(
+  { branch, target, request }: FinishResult,
+  awaiting: NonNullable<FinishResult['awaiting']>,
+): string {
+  const afterMerge = 'Once it is merged, complete it with: wt cleanup';
+  const state = {
+    maintainer: `is in review. You may not merge into ${target}, so a maintainer has to.`,
+    approval: 'is in review, and needs an approval.',
+    auto_merge: `has auto-merge on, and will be merged into ${target} once it is approved.`,
+  }[awaiting];
+  const next = awaiting === 'approval' ? `Once it has one: wt finish ${shellWord(branch)}` : afterMerge;
+  return [
+    singleLine(`${branch} ${state}`),
+    renderFields({ 'pull request': request?.url }),
+    singleLine(next),
   ].join('\n');
 }
 

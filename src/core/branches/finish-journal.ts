@@ -46,6 +46,14 @@ const schema = z.object({
   ciWatch: z.object({ head: z.string(), since: z.iso.datetime() }).optional(),
   /** What was about to be merged. Locally, the target has `commit` if that happened. */
   attempt: merged.pick({ head: true, commit: true, version: true }).nullable(),
+  /** `finish` has left the merge of this commit to a reviewer, a maintainer or the forge. */
+  awaiting: z
+    .object({ reason: z.enum(['approval', 'maintainer', 'auto_merge']), head: z.string() })
+    .optional(),
+  /** The commit that the forge was asked to rebase, by which a rerun knows the remote branch for that rebase. */
+  rebasing: z.string().optional(),
+  /** The last removal from a merge queue that was reported. */
+  reportedRemoval: z.string().optional(),
   merged: merged.nullable(),
   /** The commit that an earlier finish of this branch merged. */
   mergedBefore: z.string().nullable(),
@@ -74,9 +82,22 @@ export function newFinishJournal(
   facts: Pick<FinishJournal, 'key' | 'branch' | 'target' | 'method' | 'ticket' | 'path' | 'port' | 'request'>,
 ): FinishJournal {
   const { undoable = null, committing, ciWatch, bringingIn = null, attempt = null } = last ?? {};
+  const { awaiting, rebasing, reportedRemoval } = last ?? {};
   const mergedBefore = last?.merged?.head ?? last?.mergedBefore ?? null;
   const unmerged = { merged: null, cleanup: [], complete: false, updatedAt: new Date().toISOString() };
-  return { ...facts, undoable, committing, ciWatch, bringingIn, attempt, mergedBefore, ...unmerged };
+  return {
+    ...facts,
+    undoable,
+    committing,
+    ciWatch,
+    bringingIn,
+    attempt,
+    mergedBefore,
+    awaiting,
+    rebasing,
+    reportedRemoval,
+    ...unmerged,
+  };
 }
 
 export function hasCleanupFailed({ cleanup }: Pick<FinishJournal, 'cleanup'>): boolean {

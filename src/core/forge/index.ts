@@ -1,4 +1,5 @@
 // Which forge a remote is on, and what the workflows share about pull requests: finding, fetching and retargeting them.
+export { turnOffAutoMerge, turnOffAutoMergeBeforePush } from './auto-merge.ts';
 export {
   pullRequestsIfReachable,
   pullRequestsOfBranches,
@@ -32,5 +33,6 @@ export {
 } from './pull-request-reference.ts';
 export { fetchPullRequestHead, listFetchedPullRequests, pullRequestRef } from './pull-request-refs.ts';
 export { forcePushHint, unpushedSubmodulesRefusal } from './push-refusals.ts';
+export { isMergedIntoBase } from './merged-into-base.ts';
 export { retargetStackedPullRequests } from './retarget-stacked.ts';
 export { shippingFor, type Shipping } from './ship-method.ts';

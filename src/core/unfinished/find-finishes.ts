@@ -108,6 +108,8 @@ async function reasonForStop(stored: StoredFinish): Promise<string | null> {
     if (note.outcome === 'refused' || hasEnded || !isOfPresentBranch(stored, note.startedAt)) return null;
     return note.reason === null ? 'was cut short.' : `has stopped: ${note.reason}`;
   }
+  // A pull request that was left in review is someone else's to move on.
+  if (journal?.awaiting) return null;
   const hasBegun = journal?.merged === null && (journal.attempt !== null || journal.undoable !== null);
   return hasBegun && isOfPresentBranch(stored, journal.updatedAt) ? 'has stopped before its merge.' : null;
 }

@@ -19,7 +19,9 @@ const schema = z.object({
 });
 
 export type FinishRunNote = z.infer<typeof schema>;
-type RepeatedOptions = Partial<{ into: string; merge: string; review: boolean; again: boolean }>;
+type RepeatedOptions = Partial<
+  Record<'into' | 'merge', string> & Record<'review' | 'again' | 'bump' | 'waitForApproval', boolean>
+>;
 
 export const FINISH_RUN_COMMAND = 'finishing';
 export const FINISH_RUN_FORMAT: DocumentFormat<FinishRunNote> = { version: 1, schema, disposable: true };
@@ -65,11 +67,13 @@ async function noteAfter(
   return hasOpenJournal ? { ...begun, outcome: 'refused' } : null;
 }
 
-function flagsOf({ into, merge, review, again }: RepeatedOptions): string[] {
+function flagsOf({ into, merge, review, again, bump, waitForApproval }: RepeatedOptions): string[] {
   return [
     ...(into === undefined ? [] : ['--into', into]),
     ...(merge === undefined ? [] : ['--merge', merge]),
     ...(review ? ['--review'] : []),
     ...(again ? ['--again'] : []),
+    ...(bump === undefined ? [] : [bump ? '--bump' : '--no-bump']),
+    ...(waitForApproval ? ['--wait-for-approval'] : []),
   ];
 }

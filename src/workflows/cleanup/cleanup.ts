@@ -1,4 +1,9 @@
-import { findTargetBranch, refreshFromRemote } from '../../core/branches/index.ts';
+import {
+  findTargetBranch,
+  hasCleanupFailed,
+  listFinishJournals,
+  refreshFromRemote,
+} from '../../core/branches/index.ts';
 import { releasePinsOfRemoval } from '../../core/history/index.ts';
 import { runOperation, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
@@ -16,8 +21,10 @@ import {
 } from '../../core/trash/index.ts';
 import { sweepTemporaryWorktrees } from '../../core/worktrees/index.ts';
 import { baseRemote, upstreamOf } from '../../git/remote-roles.ts';
-import { refused } from '../../system/errors.ts';
+import type { Worktree } from '../../git/worktrees.ts';
+import { isInterruption, refused, WtxError } from '../../system/errors.ts';
 import { joinTruncated, plural } from '../../system/text.ts';
+import type { FinishResult } from '../finish/finish.ts';
 import { removeWorktree, resumeRemoval, type RemovalResult } from '../remove/remove.ts';
 import {
   isCleanupCandidate,
@@ -31,6 +38,8 @@ export interface CleanupResult {
   /** Branch names, or the path of a worktree that had none. */
   removed: string[];
   kept: { branch: string | null; path: string; reason: string; detail: string }[];
+  /** The finishes that had left their merge to someone else, and that this run has completed. */
+  finished: Pick<FinishResult, 'branch' | 'ticket' | 'cleanup'>[];
   steps: StepReport[];
 }
 
@@ -56,8 +65,11 @@ export async function cleanUp(project: Project, options: CleanupOptions): Promis
     .filter((verdict) => !chosen.includes(verdict))
     .map((verdict) => (isCleanupCandidate(verdict) ? { ...verdict, ...declined } : verdict));
   const common = { command, batch: unfinished[0]?.batch ?? newTrashEntryId(), endAgent: options.endAgent };
+  const finishes: FinishResult[] = [];
   for (const { worktree, reason } of chosen) {
     try {
+      const finished = reason === 'merged' ? await completeItsFinish(project, worktree) : null;
+      if (finished) finishes.push(finished);
       const deleteBranch = reason === 'merged';
       const removal = await removeWorktree(project, worktree, { ...common, deleteBranch });
       removals.push(removal);
@@ -72,8 +84,28 @@ export async function cleanUp(project: Project, options: CleanupOptions): Promis
   return {
     removed: removals.flatMap(({ branch, path }) => branch ?? path ?? []),
     kept: kept.map(({ worktree: { branch, path }, reason, detail }) => ({ branch, path, reason, detail })),
-    steps: removals.flatMap(({ steps }) => steps),
+    finished: finishes.map(({ branch, ticket, cleanup }) => ({ branch, ticket, cleanup })),
+    steps: [...finishes, ...removals].flatMap(({ steps }) => steps),
   };
+}
+
+/** A `finish` that left the merge to someone else has yet to close the ticket, and needs the branch's data for that. */
+async function completeItsFinish(project: Project, { branch, path }: Worktree): Promise<FinishResult | null> {
+  const journal = (await listFinishJournals(project.repo)).find(
+    (each) => each.path === path && each.branch === branch,
+  );
+  if (
+    !journal?.request ||
+    journal.complete ||
+    hasCleanupFailed(journal) ||
+    !(journal.attempt ?? journal.merged)
+  )
+    return null;
+  const { completeFinish } = await import('../finish/finish.ts');
+  return completeFinish(project, path).catch((error: unknown) => {
+    if (!(error instanceof WtxError) || isInterruption(error)) throw error;
+    throw refused('finish_pending', `Its finish could not be completed. ${error.message}`);
+  });
 }
 
 /** A merge on the forge shows only in the remote's copy of the branch. */

@@ -5,7 +5,7 @@ import {
   withIntegrationStatus,
   type IntegrationStatus,
 } from '../../core/branches/index.ts';
-import { pullRequestsIfReachable } from '../../core/forge/index.ts';
+import { isMergedIntoBase, pullRequestsIfReachable } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { commitDateOf } from '../../git/commits.ts';
 import { gitDirOf } from '../../git/git-dir.ts';
@@ -34,7 +34,7 @@ export interface CleanupVerdict {
   detail: string;
 }
 
-type ComparedWorktree = Worktree & IntegrationStatus;
+type ComparedWorktree = Worktree & IntegrationStatus & { mergedOnlyInto?: string };
 type CleanupReason = Omit<CleanupVerdict, 'worktree'>;
 
 const FOLDER_FAULT_DETAILS: Readonly<Record<FolderFault, string>> = {
@@ -80,6 +80,10 @@ async function markMergedOnForge(project: Project, worktrees: ComparedWorktree[]
   for (const worktree of worktrees) {
     const pullRequest = pullRequests.get(worktree.branch ?? '');
     if (pullRequest?.state !== 'merged' || worktree.head === null) continue;
+    if (!(await isMergedIntoBase(project, worktree.branch ?? '', pullRequest))) {
+      worktree.mergedOnlyInto = pullRequest.base;
+      continue;
+    }
     const isKnown = (await resolveCommit(cwd, pullRequest.head)) !== null;
     if (isKnown && (await isAncestor(cwd, worktree.head, pullRequest.head))) worktree.integration = 'merged';
   }
@@ -97,7 +101,7 @@ export function reasonFromRefusal(error: unknown): CleanupReason {
   return { reason: error.code, detail: error.message + wayOut };
 }
 
-function reasonFromHistory({ branch, integration, ahead }: ComparedWorktree): CleanupReason {
+function reasonFromHistory({ branch, integration, ahead, mergedOnlyInto }: ComparedWorktree): CleanupReason {
   if (branch === null) return { reason: 'detached', detail: 'it has no branch' };
   const details = {
     merged: 'merged',
@@ -105,7 +109,8 @@ function reasonFromHistory({ branch, integration, ahead }: ComparedWorktree): Cl
     unmerged: `it has ${plural(ahead ?? 0, 'unmerged commit')}`,
     unknown: 'it could not be compared with the base',
   };
-  return { reason: integration, detail: details[integration] };
+  const elsewhere = mergedOnlyInto === undefined ? '' : `; its pull request went only into ${mergedOnlyInto}`;
+  return { reason: integration, detail: details[integration] + elsewhere };
 }
 
 async function reasonIfStale({ path, head }: Worktree, staleMs?: number): Promise<CleanupReason | null> {

@@ -1,5 +1,9 @@
 import { join } from 'node:path';
-import { forcePushHint, unpushedSubmodulesRefusal } from '../../core/forge/index.ts';
+import {
+  forcePushHint,
+  turnOffAutoMergeBeforePush,
+  unpushedSubmodulesRefusal,
+} from '../../core/forge/index.ts';
 import { withWorktreesLock, type Step } from '../../core/operations/index.ts';
 import { scanBeforePush } from '../../core/secrets/index.ts';
 import type { Progress } from '../../core/ui/index.ts';
@@ -43,6 +47,7 @@ async function push(context: CommitContext, remote: string, onProgress: Progress
   if (await hasUnpushedCommits(context)) {
     const source = await scanBeforePush(project, tip, { ...context.options, command: 'wt commit' });
     await checkSubmodules(context, remote, source);
+    await turnOffAutoMergeBeforePush(project, branch);
     const { env } = commitWriteContext(context);
     await pushAndTrack(path, { remote, source, branch }, { onProgress, env }).catch((error: unknown) => {
       const isRefused = error instanceof WtxError && error.code === 'transfer_failed';

@@ -12,6 +12,7 @@ import {
 import { checkOutAndCommit } from '../../git/make-commit.ts';
 import { tryMerge } from '../../git/merging.ts';
 import { treeOf } from '../../git/refs.ts';
+import { refused } from '../../system/errors.ts';
 import type { FinishContext, FinishStep } from './finish-context.ts';
 import {
   recordNewHead,
@@ -25,13 +26,14 @@ import { listOwnCommits } from './own-changes.ts';
 export const bumpVersionStep: FinishStep = (context) => ({
   name: 'version',
   title: 'Bump the version',
-  isDone: async () => !(await isVersioned(context)),
+  isDone: async () => !(await isVersioned(context)) || !(await mayBump(context)),
   run: () => bumpVersion(context),
 });
 
 /** Whether a merge into this target may raise a version at all. */
 export async function isVersioned(context: FinishContext): Promise<boolean> {
-  return context.project.settings.workflow.versioning.length > 0 && !(await isTargetUnmergedWork(context));
+  if (context.project.settings.workflow.versioning.length === 0 || context.bumps === false) return false;
+  return !(await isTargetUnmergedWork(context));
 }
 
 /**
@@ -60,6 +62,41 @@ export async function planVersionBumps(
   const { versioning } = project.settings.workflow;
   const bumps = await planBumps(gitDir, versioning, { tip, tree, earlier, signals });
   return { bumps, version: bumps.find(({ from, to }) => from !== to)?.to ?? null };
+}
+
+/** The version that a new bump would set. Null if the branch needs none, or has it already. */
+export async function dueVersion(context: FinishContext): Promise<string | null> {
+  if (!(await isVersioned(context))) return null;
+  const { tree } = await tryMerge(context.gitDir, context.head, context.tip);
+  const { bumps, version } = await planVersionBumps(context, tree);
+  return (await applyBumps(context.gitDir, tree, bumps)) === tree ? null : (version ?? bumps[0]?.to ?? null);
+}
+
+/** Asks first if the bump is all that would cost the pull request its approval. */
+export async function mayBump(context: FinishContext): Promise<boolean> {
+  const { project, rules, pullRequest } = context;
+  if (rules?.mayMerge === false) return false;
+  if (context.bumps !== undefined || project.dryRun || rules === null) return context.bumps ?? true;
+  const { pushDismissesApprovals: dismisses, requiresApproval } = rules;
+  if (!(dismisses ?? requiresApproval) || context.isFork || !(await context.isHeadPushed())) return true;
+  const version = await dueVersion(context);
+  if (version === null || !(await context.isApproved())) return true;
+
+  context.showHeldWarnings();
+  const answer = await project.ui.select({
+    message: `Bumping the version to ${version} takes a push, which ${dismisses ? 'dismisses' : 'may dismiss'} the approval. Bump it?`,
+    details: pullRequest ? [pullRequest.url] : [],
+    flag: '--bump or --no-bump',
+    // Where no rule asks for the approval, its loss holds nothing up.
+    fallback: requiresApproval ? undefined : 'bump',
+    choices: [
+      { label: 'No, keep the approval and merge without a bump', value: 'skip' },
+      { label: 'Yes, bump it', value: 'bump' },
+      { label: 'Stop here', value: 'stop' },
+    ],
+  });
+  if (answer === 'stop') throw refused('declined', 'Nothing was merged.');
+  return (context.bumps = answer === 'bump');
 }
 
 export function bumpMessage({ journal }: FinishContext, bumps: readonly VersionBump[]): MessageCandidates {

@@ -1,14 +1,15 @@
 import { writeFinishJournal, type FinishJournal } from '../../core/branches/index.ts';
-import type { Forge, ForgeMergeOptions, PullRequest } from '../../core/contracts/index.ts';
+import type { Forge, ForgeMergeOptions, MergeRules, PullRequest } from '../../core/contracts/index.ts';
 import { fetchPullRequestHead } from '../../core/forge/index.ts';
 import type { Operation, Step } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import type { SecretOptions } from '../../core/secrets/index.ts';
 import { worktreeVariables } from '../../core/worktrees/index.ts';
-import { resolveCommit } from '../../git/refs.ts';
+import { remoteRef, resolveCommit } from '../../git/refs.ts';
 import { baseRemote, pushRemote } from '../../git/remote-roles.ts';
 import type { WriteContext } from '../../git/unfinished-write.ts';
 import type { Worktree } from '../../git/worktrees.ts';
+import { shellWord } from '../../system/text.ts';
 
 const MAX_FIX_ATTEMPTS = 3;
 
@@ -27,6 +28,12 @@ export interface FinishOptions extends SecretOptions {
   wait?: boolean;
   /** Merges whatever CI says, with a warning. The forge's own rules still apply. */
   skipCi?: boolean;
+  /** Overrides `finish.mode`. `auto` also turns on auto-merge for a pull request that lacks an approval. */
+  mode?: 'auto' | 'confirm';
+  /** Waits until the pull request is approved, even where no rule asks for that. */
+  waitForApproval?: boolean;
+  /** Whether to bump the version. By default it is bumped, after asking if that would cost an approval. */
+  bump?: boolean;
   /** Marks a draft pull request as ready. */
   ready?: boolean;
   /** Opens a new pull request for commits made after the branch's last one was merged. */
@@ -50,6 +57,8 @@ export interface FinishStart {
   foreign: boolean;
 }
 
+export type FinishAwaiting = NonNullable<FinishJournal['awaiting']>['reason'];
+
 export type FinishStep = (context: FinishContext) => Step;
 
 /** What the steps of one run of `finish` share. Only `journal` is stored. */
@@ -64,7 +73,17 @@ export class FinishContext {
   readonly gitDir: string;
   readonly mergeMethod: ForgeMergeOptions['method'];
   readonly mustConfirm: boolean;
+  /** What to do about a missing approval. */
+  readonly approval: 'ask' | 'wait' | 'auto_merge';
   pullRequest: PullRequest | null;
+  /** Null without a forge, or with one that does not tell its rules. */
+  rules: MergeRules | null = null;
+  /** Set once it has turned out that the branch cannot be left behind its target. */
+  mustUpdate = false;
+  /** Undefined until a flag or a person has decided on the version bump. */
+  bumps: boolean | undefined;
+  /** Set when this run ends by leaving the merge to someone else. */
+  awaiting: FinishAwaiting | null = null;
   /** The branch's commit that is being finished. */
   head: string;
   /** The target's commit that `head` is checked against. Empty until the target has been fetched. */
@@ -93,7 +112,11 @@ export class FinishContext {
     this.pushRemote = method === 'local' ? null : (pushRemote(repo, branch)?.name ?? null);
     this.gitDir = repo.commonDir;
     this.mergeMethod = options.merge ?? settings.workflow.ship.merge;
-    this.mustConfirm = !assumeYes && !dryRun && settings.workflow.finish.mode === 'confirm';
+    const { mode, approval } = settings.workflow.finish;
+    this.mustConfirm = !assumeYes && !dryRun && (options.mode ?? mode) === 'confirm';
+    const byMode = options.mode && ({ auto: 'auto_merge', confirm: 'ask' } as const)[options.mode];
+    this.approval = options.waitForApproval || approval === 'wait' ? 'wait' : (byMode ?? approval);
+    this.bumps = options.bump;
     this.pullRequest = start.pullRequest;
     this.head = start.head;
     this.fixesLeft = options.fix ? MAX_FIX_ATTEMPTS : 0;
@@ -138,6 +161,24 @@ export class FinishContext {
     const owner = path === this.journal.path ? { branch, port } : { branch: target, port: null };
     const env = worktreeVariables(this.project.repo, { path, ticket, ...owner });
     return { path, command: 'finish', branch, env };
+  }
+
+  /** For a hint: the command that finishes this branch from where the user is. */
+  command(...flags: string[]): string {
+    const { path, branch, request } = this.journal;
+    const subject = this.isFork && request ? String(request.number) : shellWord(branch);
+    return ['wt finish', ...(path === this.project.repo.currentPath ? [] : [subject]), ...flags].join(' ');
+  }
+
+  async isApproved(): Promise<boolean> {
+    const reviews =
+      this.forge && this.pullRequest ? await this.forge.reviews.list(this.pullRequest.number) : [];
+    return reviews.some(({ verdict }) => verdict === 'approved');
+  }
+
+  async isHeadPushed(): Promise<boolean> {
+    const pushed = remoteRef(this.pushRemote ?? '', this.journal.branch);
+    return (await resolveCommit(this.gitDir, pushed)) === this.head;
   }
 
   async hasCommit(commit: string): Promise<boolean> {

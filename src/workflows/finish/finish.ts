@@ -25,7 +25,14 @@ import {
 import { closeIssuesTask, closeParentTicketTask, closeTicketTask } from './cleanup/close-tickets.ts';
 import { runFinishCleanup } from './cleanup/run-cleanup.ts';
 import { findFinishSubject } from './find-subject.ts';
-import { FinishContext, type FinishOptions } from './finish-context.ts';
+import { FinishContext, type FinishAwaiting, type FinishOptions } from './finish-context.ts';
+import { runWithAgentFixes } from './fix-with-agent.ts';
+import { disableAutoMergeStep } from './forge-rules/auto-merge.ts';
+import { dropCommitsThatCostApproval } from './forge-rules/keep-approval.ts';
+import { leaveInReview } from './forge-rules/leave-in-review.ts';
+import { rebaseOnForgeStep, removeMergesStep } from './forge-rules/linear-history.ts';
+import { refuseIfDroppedFromQueue } from './forge-rules/merge-queue.ts';
+import { readMergeRules } from './forge-rules/read-rules.ts';
 import { qualityGatesStep } from './gates-and-ci.ts';
 import { inspectBranch, noteOverlappingWork, refuseUnsafeCommits } from './inspect-branch.ts';
 import { loadFinishStart } from './load-start.ts';
@@ -37,9 +44,22 @@ import { checkWorkStep } from './pre-merge-checks.ts';
 import { ensureWorktreeStep, fetchBranchStep, pullRequestStep, pushHeadStep } from './publish-branch.ts';
 import { waitForCiStep } from './wait-for-ci.ts';
 
+export type { FinishOptions } from './finish-context.ts';
 export type { HeldBranch } from './batch/held.ts';
 export type { BatchMerge, BatchResult } from './batch/result.ts';
 export { describeTimeAndCost } from './cleanup/announce-merge.ts';
+
+const TASKS_AFTER_MERGE = [
+  closeTicketTask,
+  closeParentTicketTask,
+  closeIssuesTask,
+  retargetStackedTask, // Before the remote branch is deleted, which would close those pull requests.
+  addSummaryTask,
+  fastForwardTargetTask, // Before the hooks, which expect the merged code.
+  postFinishHooksTask,
+  notifySlackTask,
+  deleteRemoteBranchTask,
+];
 
 /**
  * Merges exactly what was checked, then leaves nothing behind. After a pause, a failure or a kill, running it again
@@ -49,33 +69,53 @@ export function finish(project: Project, options: FinishOptions = {}): Promise<F
   return runFinishOperation(project, options, async (context) => {
     await allowSecrets(project, options.allowSecret);
     const { alreadyMerged } = await inspectBranch(context);
+    if (!alreadyMerged && context.awaiting === null) await checkAndMerge(context);
+    if (context.awaiting !== null) return resultOf(context, false);
 
-    if (!alreadyMerged) {
-      await context.run([concludePausedMergeStep]);
-      await refuseUnsafeCommits(context);
-      await context.run([ensureWorktreeStep, fetchBranchStep, pushHeadStep, pullRequestStep, checkWorkStep]);
-      await noteOverlappingWork(context);
-      await repeatUntilMerged(context, {
-        prepare: [mergeTargetIntoBranchStep, bumpVersionStep, qualityGatesStep, pushHeadStep, waitForCiStep],
-        merge: mergeIntoTargetStep,
-      });
-    }
-
-    await runFinishCleanup(context, [
-      closeTicketTask,
-      closeParentTicketTask,
-      closeIssuesTask,
-      retargetStackedTask, // Before the remote branch is deleted, which would close those pull requests.
-      addSummaryTask,
-      fastForwardTargetTask, // Before the hooks, which expect the merged code.
-      postFinishHooksTask,
-      notifySlackTask,
-      deleteRemoteBranchTask,
-      trashWorktreeTask, // Late, because the user's shell may be in it.
-      deleteBranchTask,
-    ]);
+    // The worktree goes late, because the user's shell may be in it.
+    await runFinishCleanup(context, [...TASKS_AFTER_MERGE, trashWorktreeTask, deleteBranchTask]);
     await noteIfNotPushed(context);
     return resultOf(context, alreadyMerged);
+  });
+}
+
+async function checkAndMerge(context: FinishContext): Promise<void> {
+  const hadPullRequest = context.pullRequest !== null;
+  await readMergeRules(context);
+  await context.run([concludePausedMergeStep]);
+  await refuseUnsafeCommits(context);
+  await dropCommitsThatCostApproval(context);
+  await context.run([ensureWorktreeStep, fetchBranchStep, pushHeadStep, pullRequestStep, checkWorkStep]);
+  if (!hadPullRequest && context.pullRequest !== null) await readMergeRules(context);
+  await refuseIfDroppedFromQueue(context);
+  await noteOverlappingWork(context);
+
+  const prepare = [
+    rebaseOnForgeStep,
+    mergeTargetIntoBranchStep,
+    bumpVersionStep,
+    removeMergesStep,
+    qualityGatesStep,
+    pushHeadStep,
+  ];
+  if (context.rules?.mayMerge === false) {
+    // CI is not awaited, since it may start only once a maintainer allows it.
+    await runWithAgentFixes(context, prepare);
+    return leaveInReview(context, 'maintainer');
+  }
+  await repeatUntilMerged(context, { prepare: [...prepare, waitForCiStep], merge: mergeIntoTargetStep });
+}
+
+/**
+ * For `cleanup`: does what follows the merge of a worktree's pull request, and leaves the worktree to the caller. It never
+ * merges, and returns null if the forge has not.
+ */
+export function completeFinish(project: Project, worktreePath: string): Promise<FinishResult | null> {
+  return runFinishOperation(project, { subject: worktreePath, mode: 'auto' }, async (context) => {
+    if (!context.journal.merged && context.pullRequest?.state !== 'merged') return null;
+    await inspectBranch(context);
+    await runFinishCleanup(context, TASKS_AFTER_MERGE);
+    return resultOf(context, true);
   });
 }
 
@@ -93,6 +133,7 @@ export function abortFinish(project: Project, subject?: string): Promise<FinishA
     const aborted = (await readFinishJournal(project.repo, key)) !== null;
     let kept: string | null = null;
     await operation.record({ summary: `Aborted the merge into ${target}` });
+    await context.run([disableAutoMergeStep]);
     await operation.run([
       {
         name: 'drop_merge',
@@ -114,8 +155,10 @@ export function abortFinish(project: Project, subject?: string): Promise<FinishA
 }
 
 export interface FinishResult extends Pick<FinishJournal, 'branch' | 'target' | 'method' | 'ticket'> {
-  /** False only in a dry run. */
+  /** False in a dry run, and while it is `awaiting`. */
   merged: boolean;
+  /** What the checked pull request is left to: an approval, a maintainer's merge, or the forge's auto-merge. */
+  awaiting: FinishAwaiting | null;
   /** The merge was there before this run. */
   alreadyMerged: boolean;
   /** Whether the remote has the merge. False after a local one. */
@@ -169,7 +212,8 @@ function refuseUnlessAbortable({ journal, pullRequest }: FinishContext): void {
       hint: 'Do what is left: wt finish',
     });
   }
-  if (pullRequest?.queued) {
+  // GitLab shows auto-merge as queued, and that can be turned off.
+  if (pullRequest?.queued && journal.awaiting?.reason !== 'auto_merge') {
     throw refused('queued', `${pullRequest.url} is queued, and will be merged.`, {
       hint: 'Take it out of the queue there, then run the same command again.',
     });
@@ -180,6 +224,7 @@ function resultOf(context: FinishContext, alreadyMerged: boolean): FinishResult 
   const { merged, branch, target, method, ticket, request, cleanup } = context.journal;
   return {
     merged: merged !== null,
+    awaiting: context.awaiting,
     alreadyMerged,
     pushed: merged !== null && method !== 'local',
     branch,

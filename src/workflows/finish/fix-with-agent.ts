@@ -2,10 +2,12 @@ import { checkFixerInstalled, fenceUntrusted, FIX_CHECKS_PROMPT, runFixer } from
 import { withTurnCheckpoints } from '../../core/checkpoints/index.ts';
 import { withTicketInSubject } from '../../core/versioning/index.ts';
 import { commitStaged } from '../../git/make-commit.ts';
+import { isAncestor } from '../../git/refs.ts';
 import { stageFiles } from '../../git/staging.ts';
 import { compareTrees } from '../../git/trees.ts';
 import { hasCode, WtxError } from '../../system/errors.ts';
 import { hideSecrets } from '../../system/secrets.ts';
+import { shellWord } from '../../system/text.ts';
 import type { FinishContext, FinishStep } from './finish-context.ts';
 import { recordNewHead, refuseIfBranchMoved, withAcceptedMessage } from './make-commits.ts';
 import { runPreMergeChecks } from './pre-merge-checks.ts';
@@ -20,6 +22,18 @@ export async function runWithAgentFixes(context: FinishContext, steps: readonly 
       await context.run(steps);
       break;
     } catch (error) {
+      if (hasCode(error, 'gate_failed') && (await wasLeftBehind(context))) {
+        const { branch, target } = context.journal;
+        if (context.fixesLeft === 0) {
+          context.project.ui.note(
+            `The gates ran on ${branch} merged with ${target}. To have that in the worktree: wt update ${shellWord(branch)}`,
+          );
+          throw error;
+        }
+        // The agent has to see the code that failed.
+        context.mustUpdate = true;
+        continue;
+      }
       const isFixable = error instanceof WtxError && hasCode(error, 'gate_failed', 'ci_failed');
       if (!isFixable || !(await commitAgentFix(context, error))) throw error;
     }
@@ -43,6 +57,17 @@ export async function askAgentToFix(context: FinishContext, ...task: string[]): 
     runFixer(project, { ...where, role: ROLE_PROMPT, paragraphs: task }),
   );
   return (await compareTrees(path, before, after)).map((change) => change.path);
+}
+
+async function wasLeftBehind({
+  forge,
+  isFork,
+  mustUpdate,
+  gitDir,
+  tip,
+  head,
+}: FinishContext): Promise<boolean> {
+  return forge !== null && !isFork && !mustUpdate && !(await isAncestor(gitDir, tip, head));
 }
 
 /** False if no agent has changed anything by the time the tries run out. */

@@ -5,7 +5,7 @@ import {
   throwUnlessGatesPassed,
 } from '../../core/gates/index.ts';
 import { tryMerge } from '../../git/merging.ts';
-import { treeOf } from '../../git/refs.ts';
+import { isAncestor, treeOf } from '../../git/refs.ts';
 import { withScratchCheckout } from '../../git/scratch-checkout.ts';
 import { listChanges } from '../../git/status.ts';
 import type { FinishContext, FinishStep } from './finish-context.ts';
@@ -21,7 +21,10 @@ async function runQualityGates(context: FinishContext): Promise<void> {
   const { project, gitDir, head, tip } = context;
   const { branch, ticket, port } = context.journal;
   if (!context.start.foreign) {
-    await requireGatesPass(project, { path: context.path, branch, ticket, port }, await treeOf(gitDir, head));
+    // A branch that is left behind its target is checked as the forge will merge it.
+    const isBehind = context.forge !== null && !(await isAncestor(gitDir, tip, head));
+    const landing = isBehind ? (await tryMerge(gitDir, head, tip)).tree : await treeOf(gitDir, head);
+    await requireGatesPass(project, { path: context.path, branch, ticket, port }, landing);
     await warnOfGateReports(context);
     return;
   }

@@ -15,12 +15,13 @@ import type { Worktree } from '../../git/worktrees.ts';
 import { failed, refused } from '../../system/errors.ts';
 import { plural, shellWord, singleLine, truncateList } from '../../system/text.ts';
 import { overlapNotice } from '../list/list.ts';
+import { confirmMerge } from './confirm-merge.ts';
 import type { FinishContext } from './finish-context.ts';
+import { isAutoMergeWaiting } from './forge-rules/auto-merge.ts';
+import { mergeQueuePause } from './forge-rules/merge-queue.ts';
 import { dropUndoableCommits } from './make-commits.ts';
 import { abortTargetMerge, isPausedInMerge } from './merge-conflicts.ts';
 import { findMerge, recordMerge } from './merge-facts.ts';
-import { confirmMerge } from './merge-into-target.ts';
-import { mergeQueuePause } from './merge-on-forge.ts';
 import { forkCommit, refuseDoubtfulCommits, requireSharedHistory } from './own-changes.ts';
 import { fetchTargetTip, refuseIfTargetIsBusy, resumeSubmodulesOfTarget } from './target-branch.ts';
 
@@ -35,6 +36,7 @@ export async function inspectBranch(context: FinishContext): Promise<{ alreadyMe
     if (context.mustConfirm && !project.ui.interactive) await confirmMerge(context);
   }
   await deliverWaitingWrites(project);
+  if (await isAutoMergeWaiting(context)) return { alreadyMerged: false };
 
   if (journal.merged || (await adoptExistingMerge(context))) {
     await resumeSubmodulesOfTarget(context);

@@ -10,7 +10,7 @@ import {
   type FinishJournal,
 } from '../../core/branches/index.ts';
 import type { PullRequest } from '../../core/contracts/index.ts';
-import { shippingFor } from '../../core/forge/index.ts';
+import { isMergedIntoBase, shippingFor } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { refuseUnlessOwnFolder, revertInterruptedWrite } from '../../core/worktrees/index.ts';
 import { hasWorkOf } from '../../git/containment.ts';
@@ -54,7 +54,8 @@ export async function loadFinishStart(
 
   if (forge && !isResumed && pullRequest === null) {
     const found = await forge.requests.find(branch);
-    if (found && (await isOfTheseCommits(project, found, localTip, again))) pullRequest = found;
+    const isItsOwn = found !== null && (await isOfTheseCommits(project, found, localTip, again));
+    if (isItsOwn && !(await isMergedElsewhere(project, found, { into, again }))) pullRequest = found;
   }
   if (saved?.merged && (isResumed || (pullRequest && pullRequest.number === saved.request?.number)))
     return { ...common, journal: saved, pullRequest: null, head: saved.merged.head };
@@ -124,6 +125,27 @@ async function isOfTheseCommits(
   // A branch that contains the merge commit began after the merge.
   const known = mergeCommit && (await resolveCommit(commonDir, mergeCommit));
   return !(known && (await isAncestor(commonDir, known, localTip)));
+}
+
+/**
+ * Whether the pull request went into a branch such as `staging`, so that the merge into the base is still to come. It may
+ * also have been retargeted on purpose, and a wrong guess either merges or removes work, so a flag has to say which.
+ */
+async function isMergedElsewhere(
+  project: Project,
+  request: PullRequest,
+  { into, again }: FinishOptions,
+): Promise<boolean> {
+  const { state, base, branch, url } = request;
+  if (state !== 'merged' || into === base || (await isMergedIntoBase(project, branch, request))) return false;
+  if (into !== undefined || again) return true;
+  const [finish, target] = [
+    `wt finish ${shellWord(branch)}`,
+    await chooseTargetBranch(project, branch, null),
+  ];
+  throw refused('merged_elsewhere', `${url} merged ${branch} into ${base}, and not into ${target}.`, {
+    hint: `To merge it into ${target} too: ${finish} --again\nIf that merge was its last, clean up: ${finish} --into ${shellWord(base)}`,
+  });
 }
 
 /** `branch` is null for a fork's branch, which may have the same name as its target. */

@@ -79,8 +79,13 @@ export async function recordMerge(context: FinishContext, facts: MergeFacts): Pr
   const title = facts.title ?? (await mergeTitle(context));
   const costUsd = task === null ? 0 : branchSpending(agentFolder(repo, { path: '', branch }), task).costUsd;
   const merged = { ...facts, title, stages: timeInStages(task?.history ?? []), costUsd };
+  const { awaiting } = context.journal;
+  if (awaiting?.reason === 'auto_merge' && awaiting.head !== facts.head)
+    context.warn(
+      `Auto-merge was turned on for ${awaiting.head.slice(0, 7)}, but the forge merged ${facts.head.slice(0, 7)}, which finish did not check.`,
+    );
   await logMerge(context, merged);
-  await context.save({ merged, attempt: null, bringingIn: null, undoable: null });
+  await context.save({ merged, attempt: null, awaiting: undefined, bringingIn: null, undoable: null });
 }
 
 async function logMerge(context: FinishContext, merged: RecordedMerge): Promise<void> {

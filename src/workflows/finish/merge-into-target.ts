@@ -1,13 +1,15 @@
+import type { MergeReadiness } from '../../core/contracts/index.ts';
 import { detectForge, howToNameForge } from '../../core/forge/index.ts';
 import { withRepositoryLock } from '../../core/operations/index.ts';
 import { hasCommitsBeyond } from '../../git/commits.ts';
 import { branchRef, remoteRef } from '../../git/refs.ts';
 import { originRemote } from '../../git/remotes.ts';
-import { paused, refused } from '../../system/errors.ts';
+import { paused } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
+import { confirmMerge, describeMerge } from './confirm-merge.ts';
 import type { FinishContext, FinishStep } from './finish-context.ts';
 import { runWithAgentFixes } from './fix-with-agent.ts';
-import { dropUndoableCommits } from './make-commits.ts';
+import { getApproval, lacksApproval, readStanding } from './forge-rules/approval.ts';
 import { findMerge, recordMerge } from './merge-facts.ts';
 import { mergeLocally } from './merge-locally.ts';
 import { mergeOnForge } from './merge-on-forge.ts';
@@ -25,50 +27,67 @@ export const mergeIntoTargetStep: FinishStep = (context) => ({
   },
 });
 
+interface MergeSteps {
+  prepare: readonly FinishStep[];
+  merge: FinishStep;
+}
+
 /**
  * Prepares the branch and merges it, and starts again whenever the target has moved meanwhile. Runs in one repository
  * take turns at this, so they never move the target under each other. Waiting for a person or an agent has no
- * limit, so that happens before the turn.
+ * limit, so that happens outside the turn. It ends with the merge, or with `context.awaiting`.
  */
-export async function repeatUntilMerged(
-  context: FinishContext,
-  { prepare, merge }: { prepare: readonly FinishStep[]; merge: FinishStep },
-): Promise<void> {
-  const { project, options, journal, mustConfirm } = context;
+export async function repeatUntilMerged(context: FinishContext, steps: MergeSteps): Promise<void> {
+  const { project, options, mustConfirm } = context;
   // A dry run changes nothing, so there is no turn to wait for and no second round.
-  if (project.dryRun) return context.run([...prepare, merge]);
-  const preparesFirst = mustConfirm || options.fix === true || options.wait === false;
-  if (preparesFirst) await runWithAgentFixes(context, prepare);
+  if (project.dryRun) return context.run([...steps.prepare, steps.merge]);
+  let isPrepared = mustConfirm || options.fix === true || options.wait === false;
+  if (isPrepared) await runWithAgentFixes(context, steps.prepare);
   if (mustConfirm) {
     await confirmMerge(context);
     // Nobody would have agreed to what an agent writes from here on.
     context.fixesLeft = 0;
   }
-  await withTargetLock(context, async () => {
-    for (let round = 1; round <= MAX_ROUNDS; round += 1) {
-      const checkedTip = context.tip;
-      context.tip = await fetchTargetTip(context);
-      const hasMoved = context.tip !== checkedTip;
-      if (hasMoved && (await wasMergedMeanwhile(context))) return;
-      if (hasMoved || !preparesFirst) await runWithAgentFixes(context, prepare);
-      await context.run([merge]);
-      if (journal.merged) return;
-      project.ui.note(`${journal.target} has moved since it was checked.`);
-    }
-    const message = `${journal.target} moved ${MAX_ROUNDS} times while ${journal.branch} was being checked.`;
-    throw paused('target_moving', message, { hint: 'Run the same command again.' });
-  });
+  while (context.awaiting === null) {
+    const unapproved = await withTargetLock(context, () => mergeInRounds(context, steps, isPrepared));
+    if (unapproved === null) return;
+    await getApproval(context, unapproved);
+    isPrepared = true;
+  }
 }
 
-/** With no terminal this refuses, naming `--yes`. */
-export async function confirmMerge(context: FinishContext): Promise<void> {
-  const { project, journal, version, warnings } = context;
-  const message = `${describeMerge(context)}?`;
-  const details = [journal.request?.url ?? [], version === null ? [] : `Version: ${version}`].flat();
-  context.showHeldWarnings();
-  if (await project.ui.confirm({ message, details, flag: '--yes', initial: warnings.size === 0 })) return;
-  await dropUndoableCommits(context);
-  throw refused('declined', 'Nothing was merged.');
+/** Returns the forge's word if the checked branch lacks an approval, and otherwise null. */
+async function mergeInRounds(
+  context: FinishContext,
+  { prepare, merge }: MergeSteps,
+  isPrepared: boolean,
+): Promise<MergeReadiness | null> {
+  const { project, journal } = context;
+  for (let round = 1; round <= MAX_ROUNDS; round += 1) {
+    const checkedTip = context.tip;
+    context.tip = await fetchTargetTip(context);
+    const hasMoved = context.tip !== checkedTip;
+    if (hasMoved && (await wasMergedMeanwhile(context))) return null;
+    if (hasMoved || !isPrepared) await runWithAgentFixes(context, prepare);
+    let standing = await readStanding(context);
+    if (standing && isRefusedAsBehind(context, standing)) {
+      context.mustUpdate = true;
+      await runWithAgentFixes(context, prepare);
+      standing = await readStanding(context);
+    }
+    if (standing && (await lacksApproval(context, standing))) return standing;
+    await context.run([merge]);
+    if (journal.merged || context.awaiting !== null) return null;
+    project.ui.note(`${journal.target} has moved since it was checked.`);
+  }
+  const message = `${journal.target} moved ${MAX_ROUNDS} times while ${journal.branch} was being checked.`;
+  throw paused('target_moving', message, { hint: 'Run the same command again.' });
+}
+
+/** A rule that the token cannot read may still want the branch up to date, and shows only now. */
+function isRefusedAsBehind({ rules, mustUpdate }: FinishContext, { state }: MergeReadiness): boolean {
+  const isLeftToQueue = rules?.hasQueue === true && !rules.keepsLinearHistory;
+  return state === 'behind' && !mustUpdate && !isLeftToQueue;
 }
 
 /** With a remote, people take "Merged" to mean that their team has it, so a local merge says otherwise. */
@@ -86,18 +105,18 @@ export async function noteIfNotPushed({ project, journal }: FinishContext): Prom
 }
 
 /** Whoever holds this lock is the only wtx that moves the target. The wait for it gets a progress line. */
-export async function withTargetLock(
+export async function withTargetLock<T>(
   { project, journal }: Pick<FinishContext, 'project' | 'journal'>,
-  work: () => Promise<void>,
-): Promise<void> {
+  work: () => Promise<T>,
+): Promise<T> {
   let endWait = (): void => undefined;
   const waiting = new Promise<void>((resolve) => (endWait = resolve));
   const shown = project.ui.track(`Wait for another finish into ${journal.target}`, () => waiting);
   const lock = { kind: 'merge into', subject: journal.target, waitMs: Infinity } as const;
-  await withRepositoryLock(project.repo, lock, async () => {
+  return withRepositoryLock(project.repo, lock, async () => {
     endWait();
     await shown;
-    await work();
+    return work();
   }).finally(endWait);
 }
 
@@ -108,9 +127,4 @@ async function wasMergedMeanwhile(context: FinishContext): Promise<boolean> {
   const merge = await findMerge(context);
   if (merge) await recordMerge(context, merge);
   return merge !== null;
-}
-
-function describeMerge({ journal: { branch, target, method }, mergeMethod }: FinishContext): string {
-  const verb = { squash: 'Squash', merge: 'Merge', rebase: 'Rebase' }[mergeMethod];
-  return `${verb} ${branch} ${verb === 'Rebase' ? 'onto' : 'into'} ${target}${method === 'push' ? ' and push it' : ''}`;
 }

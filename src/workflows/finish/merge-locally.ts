@@ -77,7 +77,7 @@ async function makeTargetCommit(context: FinishContext): Promise<string> {
   );
 }
 
-async function rebaseOntoTarget(context: FinishContext, tree: string): Promise<string> {
+export async function rebaseOntoTarget(context: FinishContext, tree: string): Promise<string> {
   const { path, head, tip } = context;
   const hasMerges = await hasMergeCommitsBetween(path, tip, head);
   if (!hasMerges && (await inheritedCommits(context)).superseded.length === 0) return head;

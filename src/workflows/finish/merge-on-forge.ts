@@ -1,38 +1,36 @@
-import type { Forge, PullRequest } from '../../core/contracts/index.ts';
+import type { Forge, ForgeMergeOptions, PullRequest } from '../../core/contracts/index.ts';
 import { supersededInMerges } from '../../git/merge-own-changes.ts';
 import { tryMerge } from '../../git/merging.ts';
 import { treeOf } from '../../git/refs.ts';
-import { failed, hasCode, isInterruption, messageOf, paused, type WtxError } from '../../system/errors.ts';
+import { failed, hasCode, isInterruption, messageOf, paused } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import type { FinishContext } from './finish-context.ts';
+import { leaveInReview } from './forge-rules/leave-in-review.ts';
+import { mergeQueuePause } from './forge-rules/merge-queue.ts';
 import { mergeCommitMessage, mergeOfPullRequest, type MergeFacts } from './merge-facts.ts';
 import { runPreMergeChecks } from './pre-merge-checks.ts';
 import { fetchTargetTip } from './target-branch.ts';
 
-/** Merges the pull request, pinned to the checked commit. Null if the target had moved. */
+/** Merges the pull request, pinned to the checked commit. Null if the target had moved, or it is left in review. */
 export async function mergeOnForge(
   context: FinishContext,
   forge: Forge,
   number: number,
 ): Promise<MergeFacts | null> {
-  const { journal, head, tip, version, mergeMethod: method } = context;
+  const { head, tip, version } = context;
   const hasTargetMoved = async (): Promise<boolean> => (await fetchTargetTip(context)) !== tip;
   await context.save({ attempt: { head, version, commit: null } });
   const before = (context.pullRequest = await forge.requests.get(number));
   if (before.state === 'merged') return mergeOfPullRequest(context, before);
-  if (before.base !== journal.target) {
-    const message = `${before.url} now goes into ${before.base}, and was checked against ${journal.target}.`;
-    throw paused('retargeted', message, { hint: 'Run the same command again to check it anew.' });
-  }
-  // CI takes long enough for someone to object meanwhile.
-  await runPreMergeChecks(context);
-  if (method === 'rebase') await refuseToReplaySuperseded(context);
-  const message = method === 'rebase' ? undefined : await mergeCommitMessage(context);
+  const order = await checkedMergeOrder(context, before);
   if (await hasTargetMoved()) return null;
 
-  const after = await forge.merging.merge(number, { head, method, message }).catch(async (error: unknown) => {
+  const after = await forge.merging.merge(number, order).catch(async (error: unknown) => {
     if (hasCode(error, 'not_mergeable') && (await hasTargetMoved())) return null;
-    throw error;
+    // Only the refusal tells that an app's token may not merge.
+    if (!hasCode(error, 'merge_forbidden') || context.rules?.mayMerge !== null) throw error;
+    await leaveInReview(context, 'maintainer');
+    return null;
   });
   if (after === null) return null;
   if (after.state !== 'merged') throw mergeQueuePause(after);
@@ -40,10 +38,20 @@ export async function mergeOnForge(
   return mergeOfPullRequest(context, after);
 }
 
-export function mergeQueuePause({ url }: PullRequest): WtxError {
-  return paused('queued', `${url} is queued, and not merged yet. Nothing has been removed.`, {
-    hint: 'Once it is merged, run the same command again.',
-  });
+/** The last look at the pull request before it is merged, or left to the forge to merge. */
+export async function checkedMergeOrder(
+  context: FinishContext,
+  request: PullRequest,
+): Promise<ForgeMergeOptions> {
+  const { journal, head, mergeMethod: method } = context;
+  if (request.base !== journal.target) {
+    const message = `${request.url} now goes into ${request.base}, and was checked against ${journal.target}.`;
+    throw paused('retargeted', message, { hint: 'Run the same command again to check it anew.' });
+  }
+  // CI takes long enough for someone to object meanwhile.
+  await runPreMergeChecks(context);
+  if (method === 'rebase') await refuseToReplaySuperseded(context);
+  return { head, method, message: method === 'rebase' ? undefined : await mergeCommitMessage(context) };
 }
 
 /** A forge pins the head but not the base, which can move in the last instant. */

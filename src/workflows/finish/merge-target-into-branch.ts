@@ -9,6 +9,7 @@ import { withRevertibleWrite } from '../../git/unfinished-write.ts';
 import { paused, type WtxError } from '../../system/errors.ts';
 import { joinTruncated } from '../../system/text.ts';
 import type { FinishContext, FinishStep } from './finish-context.ts';
+import { canStayBehind, warnOfLostApproval } from './forge-rules/keep-approval.ts';
 import {
   dropUndoableCommits,
   recordNewHead,
@@ -29,8 +30,11 @@ import { inheritedCommits, planTargetMerge } from './own-changes.ts';
 export const mergeTargetIntoBranchStep: FinishStep = (context) => ({
   name: 'bring_in',
   title: `Merge ${context.journal.target} into ${context.journal.branch}`,
-  // A dry run has not fetched the target, so it cannot tell.
-  isDone: () => !(context.project.dryRun && context.remote !== null) && isUpToDate(context),
+  // A dry run has not fetched the target, so it cannot tell whether the branch is up to date.
+  isDone: async () =>
+    context.project.dryRun && context.remote !== null
+      ? canStayBehind(context)
+      : (await isUpToDate(context)) || canStayBehind(context),
   run: () => (context.isFork ? pauseIfForkConflicts(context) : mergeTargetIntoBranch(context)),
 });
 
@@ -54,6 +58,7 @@ async function isUpToDate(context: FinishContext): Promise<boolean> {
 
 async function mergeTargetIntoBranch(context: FinishContext): Promise<void> {
   await refuseIfBranchMoved(context);
+  await warnOfLostApproval(context);
   // Starting afresh leaves the branch with one merge and one bump, however many rounds it takes.
   await dropUndoableCommits(context);
   const plan = await planTargetMerge(context);

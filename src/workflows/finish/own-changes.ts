@@ -12,6 +12,7 @@ import {
   readBranchRecord,
   type Inheritance,
 } from '../../core/branches/index.ts';
+import { isMergedIntoBase } from '../../core/forge/index.ts';
 import { dataPath } from '../../core/storage/index.ts';
 import { versionsBumpedBy } from '../../core/versioning/index.ts';
 import { commitsOnlyIn, type Commit } from '../../git/commits.ts';
@@ -54,7 +55,7 @@ export const inheritedCommits = oncePerHeadAndTip(async (context, tip): Promise<
   if (found.unmerged.length === 0 || !forge || !record || record.base === journal.target) return found;
   // The parent may have been merged on the forge, without wtx.
   const parent = await forge.requests.find(record.base);
-  if (parent?.state !== 'merged') return found;
+  if (parent === null || !(await isMergedIntoBase(project, record.base, parent))) return found;
   await context.fetchCommitsOf(parent);
   return lineage.inheritanceOf(own, target, parent.head);
 });

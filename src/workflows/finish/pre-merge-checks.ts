@@ -75,9 +75,18 @@ export async function runPreMergeChecks(context: FinishContext, { review = false
   project.ui.show(fixPrompt);
   throw failed('blocked', `${journal.branch} is not ready to merge: ${plural(blocking.length, 'problem')}.`, {
     details: truncateList(blocking.map(describePreMergeProblem)),
-    hint: 'Fix them, or paste the prompt above into your agent. Then run the same command again.',
+    hint: hintForProblems(context, blocking),
     data: { fixPrompt, problems: reported },
   });
+}
+
+function hintForProblems(
+  { pullRequest }: FinishContext,
+  problems: readonly { check: FinishCheckName }[],
+): string {
+  const byHand = 'Fix them, or paste the prompt above into your agent. Then run the same command again.';
+  if (pullRequest === null || !problems.some(({ check }) => check === 'threads')) return byHand;
+  return `${byHand}\nTo have the open threads fixed and answered: wt fix ${pullRequest.number}`;
 }
 
 export function describePreMergeProblem({ file, line, message }: PreMergeProblem): string {

@@ -2,7 +2,7 @@
 import { forcePushHint, forgeWords } from '../../core/forge/index.ts';
 import { scanBeforePush } from '../../core/secrets/index.ts';
 import { reflogHasCommit } from '../../git/reflog.ts';
-import { branchRef, isAncestor, remoteRef, resolveCommit } from '../../git/refs.ts';
+import { branchRef, isAncestor, resolveCommit } from '../../git/refs.ts';
 import { withSubmodulesFollowing } from '../../git/submodules.ts';
 import { pushAndTrack } from '../../git/transfer.ts';
 import { fastForward } from '../../git/write-files.ts';
@@ -11,6 +11,8 @@ import { shellWord } from '../../system/text.ts';
 import { createWorktree } from '../create/create.ts';
 import { publishPullRequest } from '../open-pull-request/open-pull-request.ts';
 import { storedPullRequest, type FinishContext, type FinishStep } from './finish-context.ts';
+import { waitForPushedHead } from './forge-rules/head-lag.ts';
+import { followForgeRebase } from './forge-rules/linear-history.ts';
 import { fetchBranchTip } from './target-branch.ts';
 
 export const ensureWorktreeStep: FinishStep = (context) => ({
@@ -41,13 +43,11 @@ export const fetchBranchStep: FinishStep = (context) => ({
 export const pushHeadStep: FinishStep = (context) => {
   const { branch } = context.journal;
   const remote = context.pushRemote ?? '';
-  const isPushed = async (): Promise<boolean> =>
-    (await resolveCommit(context.gitDir, remoteRef(remote, branch))) === context.head;
   return {
     name: 'push',
     title: `Push ${branch} to ${remote}`,
     applies: () => context.forge !== null,
-    isDone: () => context.isFork || (context.pullRequest !== null && isPushed()),
+    isDone: () => context.isFork || (context.pullRequest !== null && context.isHeadPushed()),
     async run({ progress }) {
       const { path, env } = context.writeContext();
       const source = await scanBeforePush(context.project, context.head);
@@ -72,6 +72,7 @@ export const pullRequestStep: FinishStep = (context) => {
           ? await forge.requests.update(pullRequest.number, changes)
           : (await publishPullRequest(project, { branch, path, ticket, ...changes })).request;
       await context.save({ request: storedPullRequest(context.pullRequest) });
+      context.pullRequest = await waitForPushedHead(context, context.pullRequest);
     },
   };
 };
@@ -86,6 +87,7 @@ async function fastForwardToRemote(context: FinishContext, remote: string): Prom
     context.head = theirs;
     return;
   }
+  if (await followForgeRebase(context, theirs)) return;
   // Without a pull request the remote branch is only a copy, and may be of this branch before a rebase.
   if (context.forge === null && (await reflogHasCommit(path, branchRef(branch), theirs))) return;
   const pull = `git pull --no-rebase ${shellWord(remote)} ${shellWord(branch)}`;

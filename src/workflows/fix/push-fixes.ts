@@ -1,4 +1,4 @@
-import { forgeWords, requireOpenPullRequest } from '../../core/forge/index.ts';
+import { forgeWords, requireOpenPullRequest, turnOffAutoMergeBeforePush } from '../../core/forge/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import { codeSpan, fetchPullRequestDiff } from '../../core/review/index.ts';
 import { scanBeforePush } from '../../core/secrets/index.ts';
@@ -89,6 +89,10 @@ async function push(context: FixContext, remote: string, branch: string): Promis
   const { project, state } = context;
   const removal = `The fixes are kept on ${state.branch ?? ''}. To make them again without its history: ${fixCommand(context, '--fresh')}`;
   const source = await scanBeforePush(project, state.tip, { published: [state.base], removal });
+  await turnOffAutoMergeBeforePush(
+    project,
+    context.request.fromFork ? `request:${context.request.number}` : branch,
+  );
   return project.ui.track(`Push to ${branch}`, (onProgress) =>
     pushBranch(project.repo.mainPath, { remote, source, branch }, { onProgress }),
   );

@@ -35,9 +35,8 @@ describe.for(FORGES)('%s', (type) => {
     expect(forge.remote.branches()).toEqual(['main']);
 
     forge.fail('lost-reply', { match: 'open' });
-    forge.rules.canMerge = false;
+    forge.fail({ status: 403, body: { message: 'The token may only read' } }, { match: 'merge' });
     expect(await work.error(1, 'finish', '--yes')).toMatchObject({ code: 'merge_forbidden' });
-    forge.rules.canMerge = true;
     forge.fail('rate-limit', { match: 'merge' });
     expect(await work.error(1, 'finish', '--yes')).toMatchObject({ code: 'forge_rate_limited' });
     forge.fail('502', { match: 'merge', when: 'after' });

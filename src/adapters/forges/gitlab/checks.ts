@@ -6,7 +6,7 @@ import type { GitLabApi } from './api.ts';
 import { gitlabPipeline, type GitLabPipeline } from './merge-request-fields.ts';
 import { checksOfPipeline } from './pipeline-checks.ts';
 
-const parents = z.object({ parent_ids: z.array(z.string()) });
+const commitFacts = z.object({ parent_ids: z.array(z.string()), committed_date: z.string() });
 
 export function gitlabChecks(api: GitLabApi): ForgeChecks {
   return {
@@ -51,14 +51,24 @@ async function pipelines(api: GitLabApi, query: { sha?: string }, limit?: number
   }
 }
 
-/** The merge request's pipeline may be of an older commit. One on a trial merge has the commit as a parent. */
+/**
+ * The merge request's pipeline may be of an older commit. One on a trial merge has the commit as a parent, and so has that
+ * of a merge train, which stays the merge request's pipeline after the train has dropped it.
+ */
 async function headPipeline(api: GitLabApi, number: number, commit: string): Promise<GitLabPipeline[]> {
   const { head_pipeline: head } = await api.mergeRequest(number);
   if (!head) return [];
   if (head.sha === commit) return [head];
-  if (head.ref !== `refs/merge-requests/${number}/merge`) return [];
-  const trial = await unlessNotFound(api.client.get(`${api.path}/repository/commits/${head.sha}`, parents));
-  return trial?.parent_ids.includes(commit) ? [head] : [];
+  const isTrain = head.ref === `refs/merge-requests/${number}/train`;
+  if (!isTrain && head.ref !== `refs/merge-requests/${number}/merge`) return [];
+  const read = (sha: string): Promise<z.infer<typeof commitFacts> | null> =>
+    unlessNotFound(api.client.get(`${api.path}/repository/commits/${sha}`, commitFacts));
+  const trial = await read(head.sha);
+  if (trial?.parent_ids.includes(commit)) return [head];
+  if (!isTrain || trial?.parent_ids.length !== 1) return [];
+  // A fast-forward train tests a rebased copy, which only its date ties to the commit.
+  const original = await read(commit);
+  return original && Date.parse(trial.committed_date) > Date.parse(original.committed_date) ? [head] : [];
 }
 
 async function requiresPipeline(api: GitLabApi): Promise<boolean> {

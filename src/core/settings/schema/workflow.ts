@@ -55,6 +55,15 @@ const finishSection = z.object({
     .default('1m')
     .describe('How long `finish` waits for a first check when none is sure to come.'),
   ignore_checks: textList.describe('CI checks or workflows that never block a merge. `*` matches any text.'),
+  approval: z
+    .enum(['ask', 'wait', 'auto_merge'])
+    .default('ask')
+    .describe(
+      "What `finish` does without an approval: ask, `wait` for one, or turn on the forge's `auto_merge`.",
+    ),
+  approval_timeout: timeLimit
+    .default('4h')
+    .describe('How long `finish` waits for an approval before it pauses.'),
   close_parent: z
     .boolean()
     .default(false)

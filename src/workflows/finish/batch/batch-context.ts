@@ -61,7 +61,10 @@ export class BatchContext {
   ) {
     const { assumeYes, dryRun, settings } = project;
     this.mustConfirm =
-      !assumeYes && !dryRun && !options.rehearse && settings.workflow.finish.mode === 'confirm';
+      !assumeYes &&
+      !dryRun &&
+      !options.rehearse &&
+      (options.mode ?? settings.workflow.finish.mode) === 'confirm';
     this.#leftOut = new Map(choice.notReady.map((each) => [each.branch, each]));
   }
 

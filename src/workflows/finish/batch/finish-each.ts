@@ -70,8 +70,9 @@ function findUnmergedBump(batch: BatchContext, member: BatchMember): string | un
   return batch.held().find(({ branch, reason }) => MERGED_LATER.includes(reason) && isBumped(branch))?.branch;
 }
 
-function heldForAwaiting({ branch, request }: FinishResult): ReturnType<typeof heldBranch> {
-  return heldBranch(branch, 'approval', `${request?.url ?? 'Its pull request'} is in review.`);
+function heldForAwaiting({ branch, request, awaiting }: FinishResult): ReturnType<typeof heldBranch> {
+  const state = awaiting === 'auto_merge' ? 'will be merged once it is approved' : 'is in review';
+  return heldBranch(branch, awaiting ?? 'approval', `${request?.url ?? 'Its pull request'} ${state}.`);
 }
 
 /** The target is named, since a child would otherwise go into its parent if retargeting it has failed. */

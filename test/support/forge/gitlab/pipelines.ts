@@ -61,7 +61,10 @@ export function pipelineRoutes(server: ForgeServer, isFork: boolean): Routes {
     },
     'GET /jobs/:id/trace': ({ id }) => ok(jobs[Number(id) - 1].log),
     'GET /repository/commits/:sha': ({ sha }) =>
-      ok({ parent_ids: server.remote.git('rev-parse', `${sha}^@`).split('\n') }),
+      ok({
+        parent_ids: server.remote.git('rev-parse', `${sha}^@`).split('\n'),
+        committed_date: server.remote.git('log', '-1', '--format=%cI', sha),
+      }),
     'GET /repository/files/:path': ({ path }, { url }) =>
       bare.try(['cat-file', '-e', `${url.searchParams.get('ref')}:${path}`]) === null
         ? refuse(404, '404 File Not Found')
