@@ -49,7 +49,9 @@ export const ERROR_CODES = {
     hook_failed: "One of wtx's hooks failed.",
     in_use: 'A worktree or branch stays after a merge, because it is still in use.',
     install_failed: "The worktree's dependencies could not be installed.",
-    linear_bad_key: 'Linear does not accept the API key.',
+    app_not_set_up:
+      'A job has a session in the agent panel, and this machine has no app to write to it with.',
+    linear_bad_key: "Linear does not accept the API key, or the app's sign-in.",
     linear_bad_reply: 'Linear sent a reply that wtx cannot use.',
     linear_conflict: 'Linear already has the item that wtx tried to create.',
     linear_not_found: 'Linear does not have the item, or the key may not see it.',

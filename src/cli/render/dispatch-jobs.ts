@@ -29,8 +29,10 @@ function statusOf({ status, outcome }: DispatchJob): keyof typeof COLOURS {
   return status === 'done' && outcome?.code === 'needs_input' ? 'needs input' : status;
 }
 
-function detailOf({ status, step, worker, outcome }: DispatchJob): string {
+function detailOf({ status, step, worker, outcome, priority }: DispatchJob): string {
   if (status === 'running') return `${step ?? 'plan'} on ${worker ?? 'a worker'}`;
   if (status !== 'waiting') return outcome?.message ?? '';
-  return outcome ? `To be tried again: ${outcome.message}` : worker === null ? '' : 'To be resumed.';
+  if (outcome) return outcome.code === 'blocked' ? outcome.message : `To be tried again: ${outcome.message}`;
+  if (worker !== null) return 'To be resumed.';
+  return priority === undefined ? '' : `Priority: ${priority}`;
 }

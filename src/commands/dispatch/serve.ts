@@ -35,7 +35,7 @@ export default class DispatchServe extends DispatchCommand<typeof DispatchServe,
   }
 
   protected override render(result: DispatchServeResult): string {
-    const { url, webhookUrl, polls, tracker, queue, runsJobs, states, teams, people } = result;
+    const { url, webhookUrl, polls, tracker, isAgent, queue, runsJobs, states, teams, people } = result;
     const hearsMoves = webhookUrl !== null || polls;
     return renderFields({
       Listening: url,
@@ -45,6 +45,7 @@ export default class DispatchServe extends DispatchCommand<typeof DispatchServe,
         ? {
             Plans: states.plan && `tickets that enter ${states.plan}`,
             Builds: states.build && `tickets that enter ${states.build}`,
+            Agent: isAgent ? 'builds tickets that are delegated to it, or that mention it' : null,
             People: people.join(', ') || 'everyone in the workspace (narrow it with dispatch.people)',
           }
         : { Board: 'not watched: set LINEAR_WEBHOOK_SECRET, or add --poll' }),

@@ -1,4 +1,5 @@
 // A tracker's own panel for agents, in which people hand a ticket to wtx, follow the work and answer its questions.
+import * as z from 'zod';
 import type { TicketMover } from './tracker-board.ts';
 
 /** A session is one conversation in the panel, about one ticket. */
@@ -13,19 +14,29 @@ export interface AgentPanel {
 }
 
 /** The last activity sets the session's status: `question` awaits input, and `result` and `error` end it. */
-export interface PanelActivity {
+const activitySchema = z.object({
   /** A UUID chosen by the caller. */
-  id: string;
-  type: 'progress' | 'question' | 'result' | 'error';
-  text: string;
+  id: z.string(),
+  type: z.enum(['progress', 'question', 'result', 'error']),
+  text: z.string(),
   /** Progress that the next activity replaces. */
-  isPassing?: boolean;
-}
+  isPassing: z.boolean().optional(),
+});
+export type PanelActivity = z.infer<typeof activitySchema>;
 
-export interface PanelPlanStep {
-  text: string;
-  status: 'pending' | 'running' | 'done' | 'cancelled';
-}
+const planStepSchema = z.object({
+  text: z.string(),
+  status: z.enum(['pending', 'running', 'done', 'cancelled']),
+});
+export type PanelPlanStep = z.infer<typeof planStepSchema>;
+
+/** A write to a session, as it waits in its ticket's outbox. */
+export const panelWriteSchema = z.discriminatedUnion('kind', [
+  z.object({ kind: z.literal('panel_activity'), session: z.string(), activity: activitySchema }),
+  z.object({ kind: z.literal('panel_plan'), session: z.string(), steps: z.array(planStepSchema) }),
+  z.object({ kind: z.literal('panel_link'), session: z.string(), label: z.string(), url: z.string() }),
+]);
+export type PanelWrite = z.infer<typeof panelWriteSchema>;
 
 /** A person opened a session, by delegating a ticket or mentioning wtx, or wrote in one. */
 export interface PanelPrompt {

@@ -23,7 +23,15 @@ export type {
   AgentHookEventOf,
   AgentHookFacts,
 } from './agent-hooks.ts';
-export type { AgentPanel, PanelActivity, PanelPlanStep, PanelPrompt, PanelStop } from './agent-panel.ts';
+export {
+  panelWriteSchema,
+  type AgentPanel,
+  type PanelActivity,
+  type PanelPlanStep,
+  type PanelPrompt,
+  type PanelStop,
+  type PanelWrite,
+} from './agent-panel.ts';
 export type {
   Agent,
   AgentAnswer,

@@ -1,6 +1,13 @@
 import { shorten, singleLine } from '../../system/text.ts';
-import type { TicketAction, TicketWriteOf, TicketWrites } from '../contracts/index.ts';
+import type { PanelWrite, TicketAction, TicketWriteOf, TicketWrites } from '../contracts/index.ts';
 import { restoreImageUrls } from './images.ts';
+
+/** What can wait in a ticket's outbox. */
+export type OutboxAction = TicketAction | PanelWrite;
+
+export function isPanelWrite(action: OutboxAction): action is PanelWrite {
+  return 'session' in action;
+}
 
 export function toTicketActions({ change = {}, comments = [], links = [] }: TicketWrites): TicketAction[] {
   const { title, description, state, forwardOnly = false, claim } = change;
@@ -35,7 +42,7 @@ export function textFieldsOf(write: TicketWriteOf<'text'>): TicketTextField[] {
 }
 
 /** The texts that a person wrote, and would lose if the write were discarded. */
-export function authoredTextsOf(write: TicketAction): string[] {
+export function authoredTextsOf(write: OutboxAction): string[] {
   if (write.kind === 'text') return textFieldsOf(write).flatMap((field) => write[field] ?? []);
   return write.kind === 'comment' ? [write.body] : [];
 }
@@ -43,7 +50,7 @@ export function authoredTextsOf(write: TicketAction): string[] {
 const EXCERPT_LENGTH = 40;
 
 /** A phrase for people: `move to In Review`. */
-export function describeTicketAction(write: TicketAction): string {
+export function describeTicketAction(write: OutboxAction): string {
   switch (write.kind) {
     case 'text':
       return `edit the ${textFieldsOf(write).join(' and ')}`;
@@ -57,5 +64,11 @@ export function describeTicketAction(write: TicketAction): string {
       return `comment "${shorten(singleLine(write.body), EXCERPT_LENGTH)}"`;
     case 'link':
       return `link ${write.url}`;
+    case 'panel_activity':
+      return `say "${shorten(singleLine(write.activity.text), EXCERPT_LENGTH)}" in the agent panel`;
+    case 'panel_plan':
+      return 'show the plan in the agent panel';
+    case 'panel_link':
+      return `link ${write.url} in the agent panel`;
   }
 }

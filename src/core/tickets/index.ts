@@ -22,7 +22,7 @@ export {
   type UncreatedTicket,
 } from './from-description.ts';
 export { ticketImageFolders } from './images.ts';
-export { renderTicket, showTicket, type ShownTicket } from './markdown.ts';
+export { describeBlockers, renderTicket, showTicket, type ShownTicket } from './markdown.ts';
 export { OUTBOX_FORMAT } from './outbox/queue-files.ts';
 export {
   deliverWaitingWrites,
@@ -39,6 +39,7 @@ export {
   readTicket,
   searchTickets,
   tryReadTicket,
+  writeToPanel,
   writeToTicket,
   type TicketSearchResult,
 } from './read-and-write.ts';

@@ -1,6 +1,6 @@
 // A ticket as people, agents and scripts read it.
-import { printable, singleLine } from '../../system/text.ts';
-import type { Ticket, TicketComment } from '../contracts/index.ts';
+import { printable, shorten, singleLine } from '../../system/text.ts';
+import { openBlockersOf, type RelatedTicket, type Ticket, type TicketComment } from '../contracts/index.ts';
 import type { TicketScope } from '../project/index.ts';
 import { localiseImages } from './images.ts';
 import { readTicket } from './read-and-write.ts';
@@ -30,10 +30,13 @@ export async function renderTicket(
 function ticketMarkdown(ticket: Ticket): string {
   const { id, title, children, links, comments, outsiderComments = [] } = ticket;
   const facts = Object.entries({
-    State: ticket.state.name,
+    State: [ticket.state.name, ticket.deleted ? 'deleted' : ticket.archived && 'archived']
+      .filter(Boolean)
+      .join(', '),
     Assignee: ticket.assignee,
     Labels: ticket.labels.join(', '),
     Parent: ticket.parent,
+    'Blocked by': describeBlockers(openBlockersOf(ticket)),
     Formerly: ticket.previousIds.join(', '),
     URL: ticket.url,
   });
@@ -50,6 +53,15 @@ function ticketMarkdown(ticket: Ticket): string {
     ),
   ];
   return printable(blocks.filter((block) => block !== '').join('\n\n'));
+}
+
+const LONGEST_BLOCKER_TITLE = 60;
+
+/** As in `ENG-1 (Add the table), ENG-2 (Fill it)`. */
+export function describeBlockers(blockers: readonly RelatedTicket[]): string {
+  return blockers
+    .map(({ id, title }) => singleLine(`${id} (${shorten(title, LONGEST_BLOCKER_TITLE)})`))
+    .join(', ');
 }
 
 /** A reply whose parent is gone starts a thread of its own. */

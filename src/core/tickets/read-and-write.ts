@@ -2,6 +2,7 @@
 import { isInterruption, WtxError } from '../../system/errors.ts';
 import {
   isLocalTicket,
+  type PanelWrite,
   type Ticket,
   type TicketAction,
   type TicketComment,
@@ -48,6 +49,15 @@ export async function writeToTicket(
   );
   const { withdrawn, ...counts } = await submitTicketActions(scope, id, actions, isUnknownTicketError);
   return { ...counts, skipped: withdrawn.length > 0 };
+}
+
+/** Like `writeToTicket`, for the ticket's sessions in the tracker's agent panel. */
+export async function writeToPanel(
+  scope: TicketScope,
+  id: string,
+  writes: readonly PanelWrite[],
+): Promise<void> {
+  if (!scope.dryRun) await submitTicketActions(scope, id, writes, isUnknownTicketError);
 }
 
 /** Takes an ID in any letter case, or a ticket's URL. The ticket has another `id` if it has moved team. */

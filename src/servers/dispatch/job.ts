@@ -25,9 +25,9 @@ export const jobSpecSchema = z.object({
   kind: z.enum(JOB_KINDS),
   ticket: z.string().refine((ticket) => parseTicketId(ticket) === ticket),
   source: z.enum(['webhook', 'poll', 'api', 'retry']),
-  /** Who moved the ticket. */
+  /** Who moved or delegated the ticket, or replied. */
   by: z.string().nullable(),
-  /** When, by the tracker's clock. Null for a job that was asked for by name. */
+  /** When they did so, by the tracker's clock. Null for a job that was asked for by name. */
   movedAt: z.iso.datetime({ offset: true }).nullable().default(null),
   /** Where to run it. Null on Redis, where each worker uses its own directory. */
   directory: z.string().nullable(),
@@ -67,6 +67,12 @@ export const EMPTY_JOB_REPORT: JobReport = { worker: null, step: null, tasks: nu
 export const CANCELLED_OUTCOME: JobOutcome = { code: 'cancelled', message: 'It was cancelled.', url: null };
 export const CANCELLED_RESULT = { status: 'cancelled', outcome: CANCELLED_OUTCOME } as const;
 
+/** `reason` is the sentence that the job was cancelled with, if it was given one. */
+export function cancelledResult(reason: unknown): { status: 'cancelled'; outcome: JobOutcome } {
+  if (typeof reason !== 'string') return CANCELLED_RESULT;
+  return { status: 'cancelled', outcome: { ...CANCELLED_OUTCOME, message: reason } };
+}
+
 export const dispatchJobSchema = z.object({
   ...jobSpecSchema.shape,
   ...jobReportSchema.shape,
@@ -101,6 +107,11 @@ export function compareJobsByAge(a: JobSpec, b: JobSpec): number {
     JOB_KINDS.indexOf(a.kind) - JOB_KINDS.indexOf(b.kind) ||
     Number(a.id > b.id) - Number(a.id < b.id)
   );
+}
+
+/** From 1 for urgent. A ticket with no priority comes last. */
+export function priorityRank({ priority }: Pick<JobSpec, 'priority'>): number {
+  return 1 + (priority === undefined ? TICKET_PRIORITIES.length : TICKET_PRIORITIES.indexOf(priority));
 }
 
 /** A ticket's jobs run one at a time, in the order they came. */

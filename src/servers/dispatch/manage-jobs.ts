@@ -3,10 +3,10 @@ import { parseTicketReference } from '../../core/tickets/index.ts';
 import { badUsage, paused, refused } from '../../system/errors.ts';
 import { sleep } from '../../system/interruption.ts';
 import { pausesWithin, poll } from '../../system/retry.ts';
-import { withEmptyTicketCache, type DispatchContext } from './dispatch-context.ts';
-import { CANCELLED_RESULT, isJobFinished, type DispatchJob } from './job.ts';
+import type { DispatchContext } from './dispatch-context.ts';
+import { isJobFinished, type DispatchJob } from './job.ts';
 import { QUEUE_POLL_MS } from './queues/queue.ts';
-import { JobComment } from './run/job-comment.ts';
+import { stopJobs } from './stop-jobs.ts';
 import { queueJob, type QueueJobResult } from './triggers/queue-job.ts';
 
 export type DispatchStatusResult = { queue: string; jobs: DispatchJob[] };
@@ -59,12 +59,7 @@ export async function readJobLog(
 export async function cancelJobs(dispatch: DispatchContext, target: string): Promise<DispatchCancelResult> {
   const open = (await findJobs(dispatch, target)).filter((job) => !isJobFinished(job));
   if (dispatch.dryRun) return { jobs: open };
-  // The newest goes first, or stopping one would start the next.
-  for (const job of open.toReversed()) {
-    await dispatch.queue.cancel(job.id);
-    if (job.status === 'waiting' && (job.worker ?? job.outcome) !== null)
-      await new JobComment(withEmptyTicketCache(dispatch), job).end(CANCELLED_RESULT);
-  }
+  await stopJobs(dispatch, open);
   const jobs = await poll(
     async () => (await dispatch.queue.list()).filter(({ id }) => open.some((job) => job.id === id)),
     (found) => found.every(isJobFinished),

@@ -33,6 +33,8 @@ export interface DispatchServeResult {
   polls: boolean;
   /** The tracker whose board it is. Null if none is set up. */
   tracker: string | null;
+  /** People can delegate tickets to it in the tracker's agent panel. */
+  isAgent: boolean;
   queue: string;
   /** False on Redis, where workers do. */
   runsJobs: boolean;
@@ -49,12 +51,23 @@ export async function serveDispatch(
   const credentials = takeCredentials(dispatch);
   const { host = LOOPBACK, port = DEFAULT_PORT, poll: polls } = options;
   const listens = !polls || options.port !== undefined || options.host !== undefined;
-  const tracker = (await findBoard(dispatch))?.displayName ?? null;
+  const board = await findBoard(dispatch);
+  const ofBoard = { tracker: board?.displayName ?? null, isAgent: board?.panel !== undefined };
   const describe = (url: string | null): DispatchServeResult => {
     const { queue, isShared, settings } = dispatch;
     const { states, teams, people } = settings.dispatch;
     const webhookUrl = url && credentials.webhook && `${url}${credentials.webhook.path}`;
-    return { url, webhookUrl, polls, tracker, queue: queue.name, runsJobs: !isShared, states, teams, people };
+    return {
+      url,
+      webhookUrl,
+      polls,
+      ...ofBoard,
+      queue: queue.name,
+      runsJobs: !isShared,
+      states,
+      teams,
+      people,
+    };
   };
   await checkReadiness(dispatch, options, listens ? credentials : null);
   if (dispatch.dryRun) return { result: describe(listens ? `http://${host}:${port}` : null), loops: [] };

@@ -1,5 +1,6 @@
 import { agentName } from '../../core/agents/index.ts';
 import type { TicketScope } from '../../core/project/index.ts';
+import { durationMs } from '../../core/settings/index.ts';
 import { deliverWaitingWrites } from '../../core/tickets/index.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { interruption } from '../../system/interruption.ts';
@@ -13,6 +14,7 @@ import {
 import { repeatUntilAborted } from '../../system/repeat.ts';
 import { attemptJob } from './run/attempt.ts';
 import { watchDrafts } from './triggers/drafts.ts';
+import { watchTickets } from './watch-tickets.ts';
 
 export interface DispatchWorkerResult {
   queue: string;
@@ -38,11 +40,13 @@ export async function startWorker(dispatch: DispatchContext): Promise<RunningSer
 export async function runJobs(dispatch: DispatchContext): Promise<void> {
   const options = { parallel: dispatch.settings.dispatch.parallel, signal: interruption };
   const deliver = (): Promise<void> => deliverWaitingWrites(withEmptyTicketCache(dispatch));
+  const everyMs = durationMs(dispatch.settings.dispatch.poll_interval);
   const onError = (message: string): void => dispatch.ui.warn(message);
   await Promise.all([
     dispatch.queue.work((job, attempt) => attemptJob(dispatch, job, attempt), options),
     watchDrafts(dispatch),
-    repeatUntilAborted(deliver, { everyMs: DELIVER_MS, until: interruption, onError }),
+    repeatUntilAborted(deliver, { everyMs: Math.min(everyMs, DELIVER_MS), until: interruption, onError }),
+    repeatUntilAborted(() => watchTickets(dispatch), { everyMs, until: interruption, onError }),
   ]);
 }
 

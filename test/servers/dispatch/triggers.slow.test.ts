@@ -35,7 +35,7 @@ test("a webhook starts a job only for a listed person's own move, though wtx sig
   const renamed = { ...byColleague, actor: { ...byColleague.actor, name: RULES.people[0] } };
   expect((await server.deliver(renamed)).status).toBe('ignored');
   expect(await server.deliver({ ...byColleague, actor: null })).toEqual(
-    ignored('Linear does not say who moved it'),
+    ignored('Linear does not say who did it'),
   );
   expect(await server.deliver(move('OPS-1', 'Plan'))).toEqual(ignored('its team is not in dispatch.teams'));
 

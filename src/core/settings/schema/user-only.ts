@@ -21,6 +21,9 @@ export type AgentRole = keyof z.infer<typeof models>;
 const headless = z.object({
   timeout: timeLimit.default('1h').describe('The time limit of one headless implementation run.'),
   max_cost: z.number().positive().default(10).describe('Its cost limit, in US dollars.'),
+  max_silence: timeLimit
+    .default('15m')
+    .describe('How long it may do nothing, with no tool or gate running, before it is restarted.'),
   run_checks: z
     .boolean()
     .default(true)
@@ -121,7 +124,7 @@ const dispatchSection = z.object({
   states: states.prefault({}),
   teams: textList.describe('The keys of the teams to serve. Empty: every team.'),
   people: textList.describe(
-    'Whose moves start jobs, by email address or Linear ID. Empty: everyone in the workspace.',
+    'Whose moves, replies and delegations start jobs, by email address or Linear ID. Empty: everyone in the workspace.',
   ),
   parallel: z.int().positive().default(2).describe('How many jobs one server or worker runs at once.'),
   timeout: timeLimit.default('2h').describe('The time limit of each attempt at a job.'),
@@ -138,7 +141,13 @@ const dispatchSection = z.object({
       'How often a pull request goes back to an agent before a person is called. 0: it is not watched.',
     ),
   draft_interval: timeLimit.default('2m').describe('How often open pull requests are looked at.'),
-  poll_interval: timeLimit.default('30s').describe('How often `--poll` looks at the board.'),
+  poll_interval: timeLimit
+    .default('30s')
+    .describe('How often `--poll` looks at the board, and workers at the tickets of their jobs.'),
+  stop_when_moved_out: z
+    .boolean()
+    .default(false)
+    .describe('Whether moving a ticket out of its state stops its job, as closing it does.'),
   keep: durationValue.default('14d').describe('How long a finished job and its log are kept.'),
   queue: textOrNull.describe('A Redis URL, as for `--queue`. Null: the embedded queue.'),
   lease: timeLimit.default('30s').describe("On Redis, how long until a silent worker's job goes to another."),

@@ -5,14 +5,16 @@ import { listDirectory } from '../../../system/files.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../../system/json-documents.ts';
 import { withLock } from '../../../system/lock.ts';
 import { userPath } from '../../../system/user-directories.ts';
-import { parseTicketId, ticketActionSchema, type TicketAction } from '../../contracts/index.ts';
+import { panelWriteSchema, parseTicketId, ticketActionSchema } from '../../contracts/index.ts';
 import type { TicketScope } from '../../project/index.ts';
 import { dataPath } from '../../storage/index.ts';
-import { textFieldsOf } from '../actions.ts';
+import { textFieldsOf, type OutboxAction } from '../actions.ts';
 import { wordsFingerprint } from '../write-rules.ts';
 
+const actionSchema = z.discriminatedUnion('kind', [ticketActionSchema, panelWriteSchema]);
+
 const entrySchema = z.object({
-  action: ticketActionSchema,
+  action: actionSchema,
   queuedAt: z.iso.datetime(),
   /** Why the tracker rejected it. Such a write is kept, but only `wt sync` sends it again. */
   failure: z.string().nullable(),
@@ -71,7 +73,7 @@ export function withQueue<T>(
 }
 
 /** A write takes the place of a waiting one that it repeats or rewrites. */
-export function enqueueActions(waiting: OutboxEntry[], actions: readonly TicketAction[]): OutboxEntry[] {
+export function enqueueActions(waiting: OutboxEntry[], actions: readonly OutboxAction[]): OutboxEntry[] {
   const entries = [...waiting];
   const queuedAt = new Date().toISOString();
   for (const next of actions) {
@@ -89,9 +91,10 @@ export function enqueueActions(waiting: OutboxEntry[], actions: readonly TicketA
   return entries;
 }
 
-export function actionIdentity(write: TicketAction): string {
+export function actionIdentity(write: OutboxAction): string {
   // Sent one after the other, a move that corrects an earlier one would be dropped for going backwards.
   if (write.kind === 'state' && !write.forwardOnly) return 'state';
   if (write.kind === 'text') return textFieldsOf(write).join();
-  return write.kind === 'comment' ? write.id : JSON.stringify(ticketActionSchema.parse(write));
+  if (write.kind === 'panel_plan') return `plan of ${write.session}`;
+  return write.kind === 'comment' ? write.id : JSON.stringify(actionSchema.parse(write));
 }

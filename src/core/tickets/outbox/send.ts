@@ -2,7 +2,8 @@ import { hasCode, isInterruption, WtxError } from '../../../system/errors.ts';
 import { reportEffect } from '../../../system/outside-effects.ts';
 import type { TicketAction, TicketWriteOutcome } from '../../contracts/index.ts';
 import type { TicketScope } from '../../project/index.ts';
-import { describeTicketAction } from '../actions.ts';
+import { describeTicketAction, isPanelWrite, type OutboxAction } from '../actions.ts';
+import { sendPanelWrite } from './panel-writes.ts';
 import {
   actionIdentity,
   enqueueActions,
@@ -16,7 +17,7 @@ export interface OutboxSubmission {
   /** The ticket's writes that the tracker could not take yet. */
   waiting: number;
   /** New actions that were neither applied nor kept, because the caller handles their error. */
-  withdrawn: { action: TicketAction; error: WtxError }[];
+  withdrawn: { action: OutboxAction; error: WtxError }[];
   /** How many new actions were rejected. They stay in the outbox. */
   rejected: number;
 }
@@ -28,7 +29,7 @@ export interface OutboxSubmission {
 export function submitTicketActions(
   scope: TicketScope,
   ticket: string,
-  actions: readonly TicketAction[],
+  actions: readonly OutboxAction[],
   callerHandles: (error: WtxError) => boolean,
 ): Promise<OutboxSubmission> {
   const queue = outboxQueueFor(scope, ticket);
@@ -66,13 +67,34 @@ export type SendAttempt = { ticket: string; entry: OutboxEntry } & (
   TicketWriteOutcome | { status: 'waiting'; error: WtxError }
 );
 
-/** Sends a ticket's writes as one batch. Those that are not `fresh` have waited, and are marked as late. */
+/** Sends the writes to the ticket as one batch, then those to its agent panel. Any that are not `fresh` have waited. */
 export async function sendEntries(
   scope: TicketScope,
   ticket: string,
   entries: readonly OutboxEntry[],
   fresh: ReadonlySet<OutboxEntry> = new Set(),
 ): Promise<SendAttempt[]> {
+  const attempts = await sendTicketWrites(scope, ticket, entries, fresh);
+  // A session's status follows its last activity, so none may overtake one that has to wait.
+  let outage: { status: 'waiting'; error: WtxError } | undefined;
+  for (const entry of entries) {
+    if (!isPanelWrite(entry.action)) continue;
+    const outcome = outage ?? (await sendPanelWrite(scope, ticket, entry.action));
+    if (outcome.status === 'waiting') outage = outcome;
+    attempts.push({ ticket, entry, ...outcome });
+  }
+  return attempts;
+}
+
+async function sendTicketWrites(
+  scope: TicketScope,
+  ticket: string,
+  all: readonly OutboxEntry[],
+  fresh: ReadonlySet<OutboxEntry>,
+): Promise<SendAttempt[]> {
+  const entries = all.filter(
+    (entry): entry is Omit<OutboxEntry, 'action'> & { action: TicketAction } => !isPanelWrite(entry.action),
+  );
   if (entries.length === 0) return [];
   const writes = entries.map((entry) => ({
     ...entry.action,

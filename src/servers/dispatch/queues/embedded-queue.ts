@@ -11,13 +11,14 @@ import { identifyProcess, isAlive } from '../../../system/liveness.ts';
 import { withLock } from '../../../system/lock.ts';
 import { abbreviateHome } from '../../../system/user-directories.ts';
 import {
-  CANCELLED_OUTCOME,
+  cancelledResult,
   compareJobsByAge,
   dispatchJobSchema,
   EMPTY_JOB_REPORT,
   isJobFinished,
   isJobOfTicket,
   mustWaitForEarlierJob,
+  priorityRank,
   type DispatchJob,
   type JobOutcome,
 } from '../job.ts';
@@ -36,6 +37,7 @@ const schema = dispatchJobSchema.extend({
   owner: z.object({ pid: z.int().positive(), startedAt: z.string().nullable() }).nullable(),
   notBefore: z.iso.datetime().nullable(),
   cancelRequested: z.boolean(),
+  cancelReason: z.string().optional(),
 });
 
 type StoredJob = z.infer<typeof schema>;
@@ -66,10 +68,16 @@ export function embeddedQueue(folder: string, options: QueueOptions): JobQueue {
     add: (spec) => files.create({ ...spec, ...NEW_JOB }),
     list: async (ticket) => (await files.all(ticket)).map(asListed),
     readLog: (id) => files.readLog(id),
-    cancel: async (id) => {
+    cancel: async (id, cancelReason) => {
       await files.amend(id, (stored) =>
-        isHeld(stored) ? { cancelRequested: true } : finishedAs('cancelled', CANCELLED_OUTCOME),
+        isHeld(stored) ? { cancelRequested: true, cancelReason } : asCancelled(cancelReason),
       );
+    },
+    setPriority: async (id, priority) => {
+      await files.amend(id, () => ({ priority }));
+    },
+    wake: async (id) => {
+      await files.amend(id, () => ({ notBefore: null }));
     },
     work: (runner, worker) => new EmbeddedWorker(files, runner, { ...options, ...worker }).work(),
     close: () => Promise.resolve(),
@@ -111,7 +119,7 @@ class EmbeddedWorker {
     await this.storeResults();
     const jobs = await this.files.all();
     for (const stored of jobs) {
-      if (stored.cancelRequested) this.running.get(stored.id)?.cancel.abort();
+      if (stored.cancelRequested) this.running.get(stored.id)?.cancel.abort(stored.cancelReason);
       if (isOrphan(stored))
         await this.files.amend(stored.id, (now) => (isOrphan(now) ? afterCrash(now) : {}));
     }
@@ -123,6 +131,7 @@ class EmbeddedWorker {
     return jobs
       .filter(({ status, notBefore }) => status === 'waiting' && !(Date.parse(notBefore ?? '') > Date.now()))
       .filter((stored) => !mustWaitForEarlierJob(stored, jobs))
+      .sort((a, b) => priorityRank(a) - priorityRank(b))
       .slice(0, this.options.signal.aborted ? 0 : this.options.parallel - this.running.size);
   }
 
@@ -176,10 +185,14 @@ function afterAttempt(stored: StoredJob, result: AttemptResult, retryDelayMs: nu
 }
 
 /** A cancellation that came as the job was being put back still counts. */
-function requeued({ cancelRequested }: StoredJob, delayMs: number): Partial<StoredJob> {
+function requeued({ cancelRequested, cancelReason }: StoredJob, delayMs: number): Partial<StoredJob> {
   return cancelRequested
-    ? finishedAs('cancelled', CANCELLED_OUTCOME)
+    ? asCancelled(cancelReason)
     : { status: 'waiting', owner: null, notBefore: new Date(Date.now() + delayMs).toISOString() };
+}
+
+function asCancelled(reason: string | undefined): Partial<StoredJob> {
+  return finishedAs('cancelled', cancelledResult(reason).outcome);
 }
 
 function finishedAs(status: 'done' | 'failed' | 'cancelled', outcome: JobOutcome): Partial<StoredJob> {

@@ -9,7 +9,11 @@ export interface JobQueue {
   list(ticket?: string): Promise<DispatchJob[]>;
   readLog(id: string): Promise<string[]>;
   /** A waiting job never starts. A running one is told to stop, by whichever process runs it. */
-  cancel(id: string): Promise<void>;
+  cancel(id: string, reason?: string): Promise<void>;
+  /** The most urgent of the waiting jobs runs next. A running one never gives way. */
+  setPriority(id: string, priority: JobSpec['priority']): Promise<void>;
+  /** Ends a waiting job's delay. */
+  wake(id: string): Promise<void>;
   /** Runs jobs until `options.signal` aborts. Those that were running then wait to be resumed. */
   work(runner: JobRunner, options: WorkerOptions): Promise<void>;
   close(): Promise<void>;
@@ -34,7 +38,7 @@ export interface WorkerOptions {
 export type JobRunner = (job: DispatchJob, attempt: JobAttempt) => Promise<AttemptResult>;
 
 export interface JobAttempt {
-  /** Aborts when the job is cancelled. */
+  /** Aborts when the job is cancelled, with the reason if one was given. */
   cancelled: AbortSignal;
   /** Aborts when this worker stops, or the job has passed to another. */
   released: AbortSignal;

@@ -1,16 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import type * as BullMq from 'bullmq';
 import * as z from 'zod';
+import { TICKET_PRIORITIES } from '../../../core/contracts/index.ts';
 import { failed, messageOf, type WtxError } from '../../../system/errors.ts';
 import {
   CANCELLED_OUTCOME,
-  CANCELLED_RESULT,
+  cancelledResult,
   compareJobsByAge,
   EMPTY_JOB_REPORT,
   isJobOfTicket,
   jobReportSchema,
   jobSpecSchema,
   mustWaitForEarlierJob,
+  priorityRank,
   type DispatchJob,
   type JobReport,
   type JobSpec,
@@ -32,10 +34,14 @@ type RedisQueue = BullMq.Queue<RedisJob>;
 /** The format's version is in the name, so that a worker never takes a job that it cannot read. */
 const QUEUE_NAME = 'wtx-dispatch-1';
 /** The server writes a job's `data` and the worker its `progress`, so neither overwrites the other. */
-const jobDataSchema = jobSpecSchema.extend({ cancelledAt: z.iso.datetime().nullable() });
+const jobDataSchema = jobSpecSchema.extend({
+  cancelledAt: z.iso.datetime().nullable(),
+  cancelReason: z.string().optional(),
+});
 
 const STATUSES = {
   waiting: 'waiting',
+  prioritized: 'waiting',
   delayed: 'waiting',
   active: 'running',
   completed: 'done',
@@ -43,7 +49,7 @@ const STATUSES = {
 } as const;
 
 type RedisState = keyof typeof STATUSES;
-const UNFINISHED_STATES: readonly RedisState[] = ['waiting', 'delayed', 'active'];
+const UNFINISHED_STATES: readonly RedisState[] = ['waiting', 'prioritized', 'delayed', 'active'];
 const ALL_STATES: readonly RedisState[] = [...UNFINISHED_STATES, 'completed', 'failed'];
 
 /** More than the runner allows, so that it is the one to give up, and tells the ticket why. */
@@ -67,7 +73,9 @@ export async function redisQueue(url: URL, options: QueueOptions): Promise<JobQu
     add: (spec) => explained(add(queue, spec, options)),
     list: (ticket) => explained(readJobs(queue, ALL_STATES, ticket)),
     readLog: async (id) => (await explained(queue.getJobLogs(id))).logs,
-    cancel: (id) => explained(cancel(queue, id)),
+    cancel: (id, reason) => explained(cancel(queue, id, reason)),
+    setPriority: (id, priority) => explained(setPriority(queue, id, priority)),
+    wake: (id) => explained(wake(queue, id)),
     work: (runner, worker) => runRedisWorker({ bullmq, url, queue, runner, ...options, ...worker }),
     close: () => disconnect(queue),
   };
@@ -96,6 +104,7 @@ async function add(queue: RedisQueue, spec: JobSpec, options: QueueOptions): Pro
   const data = { ...spec, cancelledAt: null };
   await queue.add(receipt, data, {
     jobId: spec.id,
+    priority: priorityRank(spec),
     attempts: MAX_JOB_ATTEMPTS,
     backoff: { type: 'exponential', delay: options.retryDelayMs },
     removeOnComplete: keep,
@@ -105,9 +114,23 @@ async function add(queue: RedisQueue, spec: JobSpec, options: QueueOptions): Pro
 }
 
 /** The job stays in the queue, so that a repeat of its delivery is still known. A worker ends it. */
-async function cancel(queue: RedisQueue, id: string): Promise<void> {
+async function cancel(queue: RedisQueue, id: string, cancelReason: string | undefined): Promise<void> {
   const stored = await queue.getJob(id);
-  await stored?.updateData({ ...jobDataSchema.parse(stored.data), cancelledAt: new Date().toISOString() });
+  const cancelledAt = new Date().toISOString();
+  await stored?.updateData({ ...jobDataSchema.parse(stored.data), cancelledAt, cancelReason });
+}
+
+/** Only BullMQ's own field changes. Rewriting the job's data could overwrite a cancellation. */
+async function setPriority(queue: RedisQueue, id: string, priority: JobSpec['priority']): Promise<void> {
+  await (await queue.getJob(id))?.changePriority({ priority: priorityRank({ priority }) });
+}
+
+/** BullMQ refuses a job that is not delayed, as when another process has just woken it. */
+async function wake(queue: RedisQueue, id: string): Promise<void> {
+  const stored = await queue.getJob(id);
+  await stored?.promote().catch(async (error: unknown) => {
+    if (await stored.isDelayed()) throw error;
+  });
 }
 
 function unavailable(name: string, error: unknown): WtxError {
@@ -140,18 +163,19 @@ async function readJob(queue: RedisQueue, id: string): Promise<DispatchJob | nul
 export function fromRedisJob(stored: RedisJob, state: RedisState): DispatchJob | null {
   const data = jobDataSchema.safeParse(stored.data);
   if (!data.success) return null;
-  const { cancelledAt, ...spec } = data.data;
+  const { cancelledAt, cancelReason, ...spec } = data.data;
   const report = jobReportSchema.safeParse(stored.progress).data ?? EMPTY_JOB_REPORT;
   const job: DispatchJob = {
     ...spec,
     ...report,
+    priority: TICKET_PRIORITIES[stored.priority - 1],
     status: STATUSES[state],
     retries: Math.max(0, stored.attemptsMade - (stored.finishedOn ? 1 : 0)),
     crashes: stored.stalledCounter,
     finishedAt: stored.finishedOn ? new Date(stored.finishedOn).toISOString() : null,
   };
   if (job.status === 'waiting' && cancelledAt !== null)
-    return { ...job, ...CANCELLED_RESULT, finishedAt: cancelledAt };
+    return { ...job, ...cancelledResult(cancelReason), finishedAt: cancelledAt };
   return report.outcome?.code === CANCELLED_OUTCOME.code ? { ...job, status: 'cancelled' } : job;
 }
 
@@ -239,12 +263,13 @@ async function runAttempt(
   };
   const [cancel, stop] = [new AbortController(), new AbortController()];
   const poll = async (): Promise<void> => {
-    if (isCancelled(await context.queue.getJob(job.id))) cancel.abort();
+    const latest = await context.queue.getJob(job.id);
+    if (isCancelled(latest)) cancel.abort(cancelReasonOf(latest));
   };
   const watching = repeatUntilAborted(poll, { everyMs: QUEUE_POLL_MS, until: stop.signal, onError });
   const log = (line: string): void => void stored.log(line).catch(onError);
   const result: AttemptResult = isCancelled(stored)
-    ? CANCELLED_RESULT
+    ? cancelledResult(cancelReasonOf(stored))
     : await context.runner(job, { cancelled: cancel.signal, released, log, report });
   stop.abort();
   await watching;
@@ -254,4 +279,8 @@ async function runAttempt(
 
 function isCancelled(stored: RedisJob | undefined): boolean {
   return typeof jobDataSchema.safeParse(stored?.data).data?.cancelledAt === 'string';
+}
+
+function cancelReasonOf(stored: RedisJob | undefined): string | undefined {
+  return jobDataSchema.safeParse(stored?.data).data?.cancelReason;
 }

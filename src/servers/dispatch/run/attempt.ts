@@ -7,7 +7,10 @@ import { unattendedUi } from '../../../core/ui/index.ts';
 import { failed, hasCode, messageOf, WtxError } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { printable, singleLine } from '../../../system/text.ts';
-import { CANCELLED_RESULT, type DispatchJob } from '../job.ts';
+import { BLOCKED_CHECK_MS, findReasonToWait } from '../blockers.ts';
+import { withEmptyTicketCache } from '../dispatch-context.ts';
+import { withPanelGlimpses } from '../job-panel.ts';
+import { cancelledResult, type DispatchJob, type JobOutcome } from '../job.ts';
 import { MAX_JOB_ATTEMPTS, QUEUE_POLL_MS, type AttemptResult, type JobAttempt } from '../queues/queue.ts';
 import { JobComment, type AttemptSummary } from './job-comment.ts';
 import { openJobRun } from './job-run.ts';
@@ -57,17 +60,29 @@ export async function attemptJob(
     const leftMs = limit === null ? 0 : Date.parse(limit.endsAt) - Date.now();
     return { status: 'paused', outcome, delayMs: Math.max(QUEUE_POLL_MS, Math.min(leftMs, LIMIT_CHECK_MS)) };
   };
+  const waitForBlockers = async (outcome: JobOutcome): Promise<AttemptResult> => {
+    if (outcome.message !== job.outcome?.message) {
+      say(outcome.message);
+      await comment.end({ status: 'paused', outcome });
+    }
+    attempt.cancelled.throwIfAborted();
+    return { status: 'paused', outcome, delayMs: BLOCKED_CHECK_MS };
+  };
   const known = await findUsageLimit(server);
   if (known !== null) return pause(known, job.outcome?.code !== 'usage_limit');
 
-  say(`${job.worker === null ? 'Started' : 'Resumed'} on ${hostname()}.`);
-  await attempt.report({ worker: hostname(), outcome: null });
   let summary: EndedAttempt;
   try {
+    const blocked = await findReasonToWait(withEmptyTicketCache(server), job);
+    if (blocked !== null) return await waitForBlockers(blocked);
+    say(`${job.worker === null ? 'Started' : 'Resumed'} on ${hostname()}.`);
+    await attempt.report({ worker: hostname(), outcome: null });
     if (job.crashes >= MAX_JOB_ATTEMPTS) throw failed('worker_died', `Its worker died ${job.crashes} times.`);
     const scope = await openTicketScope({ ...server, ui, cwd: job.directory ?? server.cwd });
-    const run = await openJobRun(scope, { job, comment, signal, log, report: attempt.report });
-    const result = await (job.upkeep ? lookAfterDraft(run, job.upkeep) : planAndBuild(run));
+    const result = await withPanelGlimpses(server, job, log, async (logAndShow) => {
+      const run = await openJobRun(scope, { job, comment, signal, log: logAndShow, report: attempt.report });
+      return job.upkeep ? lookAfterDraft(run, job.upkeep) : planAndBuild(run);
+    });
     summary = { status: 'done', ...result };
   } catch (error) {
     if (attempt.released.aborted) {
@@ -81,7 +96,7 @@ export async function attemptJob(
       : error;
     summary =
       attempt.cancelled.aborted || hasCode(cause, 'agent_stopped')
-        ? CANCELLED_RESULT
+        ? cancelledResult(attempt.cancelled.reason)
         : failureSummary(job, cause);
   }
   const { status, outcome } = summary;

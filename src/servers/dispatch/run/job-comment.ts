@@ -84,7 +84,9 @@ export class JobComment {
 
   /** The comment goes in the thread of the reply that the job is for, or else under the plan. */
   placeOn(ticket: Ticket): void {
-    const reply = ticket.comments.find(({ id }) => id === this.job.reply?.id);
+    // A comment in a session's thread would reach wtx as one more prompt.
+    const isPrompt = this.job.movedAt !== null;
+    const reply = isPrompt ? undefined : ticket.comments.find(({ id }) => id === this.job.reply?.id);
     const plan =
       findPostedPlan(ticket) ??
       ticket.comments.findLast(({ body }) => this.job.upkeep && isPlanComment(body));
@@ -118,7 +120,7 @@ export class JobComment {
 
   async end(summary: AttemptSummary): Promise<void> {
     const { status, outcome, ending = status, text, details = [], agentText, unreadFrom = [] } = summary;
-    const opening = `${LABELS[ending]} ${text ?? outcome.message}`;
+    const opening = `${outcome.code === 'blocked' ? '**Waiting.**' : LABELS[ending]} ${text ?? outcome.message}`;
     const quote =
       status === 'failed' &&
       this.agentWords !== '' &&

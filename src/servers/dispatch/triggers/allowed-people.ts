@@ -11,7 +11,7 @@ export async function reasonToRefuse(scope: TicketScope, person: TicketMover | n
   const board = await findBoard(scope);
   if (person === null) {
     const isOpenToAll = people.length === 0 && board?.canSteer === undefined;
-    return isOpenToAll ? null : `${board?.displayName ?? 'the tracker'} does not say who moved it`;
+    return isOpenToAll ? null : `${board?.displayName ?? 'the tracker'} does not say who did it`;
   }
   if (!isListed(people, person)) return `${nameOfPerson(person)} is not in dispatch.people`;
   return (await board?.canSteer?.(person)) === false ? `${nameOfPerson(person)} has no write access` : null;

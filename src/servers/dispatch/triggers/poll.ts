@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { BoardCard, TrackerBoard } from '../../../core/contracts/index.ts';
+import type { AgentPanel, BoardCard, TrackerBoard } from '../../../core/contracts/index.ts';
 import { readTicket } from '../../../core/tickets/index.ts';
 import { digest } from '../../../system/digest.ts';
 import { hasCode } from '../../../system/errors.ts';
@@ -7,6 +7,7 @@ import { readDocument, updateDocument } from '../../../system/json-documents.ts'
 import { joinTruncated, plural } from '../../../system/text.ts';
 import { userPath } from '../../../system/user-directories.ts';
 import { requireBoard, withEmptyTicketCache, type DispatchContext } from '../dispatch-context.ts';
+import { queueJobForPrompt, stopJobsForPanel } from './panel-events.ts';
 import { queueJobForMove, servedTicketId, watchedStates } from './queue-job.ts';
 import { queueJobForReply } from './replies.ts';
 
@@ -17,12 +18,16 @@ const schema = z.object({
   seen: z.record(z.string(), z.string()),
   /** Comments from this time on have not been looked into. */
   repliesFrom: z.string().optional(),
+  /** The comments from that time on that have been. A tracker whose clock counts in seconds lists them again. */
+  seenReplies: z.array(z.string()).optional(),
+  /** The same for what people do in the agent panel. */
+  promptsFrom: z.string().optional(),
 });
 type PollState = z.infer<typeof schema>;
 
 export const POLL_FORMAT = { version: 1, schema, disposable: true };
 
-/** One look at the board: for moves, then for replies. */
+/** One look at the board: for moves, for prompts in the agent panel, and for replies. */
 export async function pollBoard(dispatch: DispatchContext): Promise<void> {
   const board = await requireBoard(dispatch);
   const file = pollStateFile(dispatch, board);
@@ -34,7 +39,15 @@ export async function pollBoard(dispatch: DispatchContext): Promise<void> {
   };
   const now = new Date().toISOString();
   state = await save({ repliesFrom: now, ...state, ...(await pollMoves(dispatch, board, state)) });
-  await save({ ...state, repliesFrom: await pollReplies(dispatch, board, state.repliesFrom ?? now) });
+  if (board.panel)
+    state = await save({
+      ...state,
+      promptsFrom: await pollPanel(dispatch, board.panel, state.promptsFrom ?? now),
+    });
+  await save({
+    ...state,
+    ...(await pollReplies(dispatch, board, state.repliesFrom ?? now, state.seenReplies)),
+  });
 }
 
 /** Every time compared is the tracker's, so this machine's clock does not matter. */
@@ -56,19 +69,41 @@ async function pollMoves(
 }
 
 /** Gives the time to look from next. */
-async function pollReplies(dispatch: DispatchContext, board: TrackerBoard, from: string): Promise<string> {
+async function pollPanel(dispatch: DispatchContext, panel: AgentPanel, from: string): Promise<string> {
+  const events = await panel.eventsSince(from);
+  for (const [index, event] of events.entries()) {
+    const isStopped = events
+      .slice(index)
+      .some(({ kind, session }) => kind === 'stop' && session === event.session);
+    if (event.kind === 'stop') await stopJobsForPanel(dispatch, event);
+    else if (!isStopped) await queueJobForPrompt(dispatch, event, 'poll');
+  }
+  const latest = events.at(-1)?.at;
+  return latest === undefined ? from : new Date(Date.parse(latest) + 1).toISOString();
+}
+
+async function pollReplies(
+  dispatch: DispatchContext,
+  board: TrackerBoard,
+  from: string,
+  seen: readonly string[] = [],
+): Promise<Pick<PollState, 'repliesFrom' | 'seenReplies'>> {
   const cards = (await board.cardsCommentedSince?.(from)) ?? [];
+  const repliesFrom = latestChange(cards) ?? from;
+  const seenReplies: string[] = [];
   for (const card of cards) {
     const id = servedTicketId(dispatch.settings.dispatch, card.id);
-    if (id === null) continue;
-    const ticket = await readTicket(withEmptyTicketCache(dispatch), id).catch(nullIfGone);
+    const ticket =
+      id === null ? null : await readTicket(withEmptyTicketCache(dispatch), id).catch(nullIfGone);
     if (ticket === null) continue;
-    for (const comment of ticket.comments.filter(
-      ({ createdAt }) => Date.parse(createdAt) >= Date.parse(from),
-    ))
-      await queueJobForReply(dispatch, ticket, comment, 'poll');
+    for (const comment of ticket.comments) {
+      const isFrom = (time: string): boolean => Date.parse(comment.createdAt) >= Date.parse(time);
+      if (isFrom(from) && !seen.includes(comment.id))
+        await queueJobForReply(dispatch, ticket, comment, 'poll');
+      if (isFrom(repliesFrom)) seenReplies.push(comment.id);
+    }
   }
-  return latestChange(cards) ?? from;
+  return { repliesFrom, seenReplies };
 }
 
 function nullIfGone(error: unknown): null {

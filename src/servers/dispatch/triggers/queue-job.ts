@@ -23,11 +23,12 @@ export interface QueueJobResult {
 }
 
 /** What became of an event on the board. */
-export type TriggerResult = QueueJobResult | { status: 'ignored'; reason: string };
+export type TriggerResult =
+  QueueJobResult | { status: 'ignored'; reason: string } | { status: 'stopped'; jobs: string[] };
 
 type DispatchRules = Settings['dispatch'];
 /** A webhook and a poll take a move's time from different records of the tracker's, which need not agree to the millisecond. */
-const SAME_MOVE_MS = 5000;
+export const SAME_MOVE_MS = 5000;
 
 /**
  * Queues a job that somebody asked for by name. With a `key`, the same key never gives a second job. With none,
@@ -80,6 +81,7 @@ export function queueFollowUp(
   dispatch: DispatchContext,
   job: FollowUpJob,
   occasion: string,
+  promptedAt: string | null = null,
 ): Promise<QueueJobResult> {
   return addOnce(dispatch, job.ticket, (earlier) => {
     const last = earlier.at(-1);
@@ -89,7 +91,7 @@ export function queueFollowUp(
       priority: job.priority ?? last?.priority,
       session: job.session ?? earlier.findLast(({ session }) => session !== undefined)?.session,
     };
-    return newJobSpec({ ...job, ...inherited }, occasion);
+    return newJobSpec({ ...job, ...inherited }, occasion, promptedAt);
   });
 }
 
@@ -130,7 +132,12 @@ function isSameOccasion(a: JobSpec, b: JobSpec): boolean {
 /** Detects a move that both a webhook and a poll reported. */
 function isSameMove(a: JobSpec, b: JobSpec): boolean {
   const msApart = Math.abs(Date.parse(a.movedAt ?? '') - Date.parse(b.movedAt ?? ''));
-  return a.kind === b.kind && a.source !== b.source && msApart <= SAME_MOVE_MS;
+  return (
+    (a.session ?? b.session) === undefined &&
+    a.kind === b.kind &&
+    a.source !== b.source &&
+    msApart <= SAME_MOVE_MS
+  );
 }
 
 export function kindFor({ states }: DispatchRules, state: string): JobKind | undefined {

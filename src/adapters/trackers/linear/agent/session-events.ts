@@ -52,9 +52,16 @@ export async function readSessionEvents(
   client: LinearClient,
   since: string,
 ): Promise<(PanelPrompt | PanelStop)[]> {
-  // Prompts first, so that no prompt is found without the opening of its session.
-  const prompts = await readFiltered(client, PROMPTS, { type: { eq: 'prompt' }, createdAt: { gte: since } });
+  const readPrompts = (): Promise<z.infer<typeof PROMPTS.node>[]> =>
+    readFiltered(client, PROMPTS, { type: { eq: 'prompt' }, createdAt: { gte: since } });
+  const first = await readPrompts();
   const { appUserId, sessions } = await readSessionsSince(client, since);
+  // The caller goes on from the latest event, so no earlier prompt may be missed for coming between the two reads.
+  const latest = Math.max(...[...first, ...sessions].map(({ createdAt }) => Date.parse(createdAt)));
+  const prompts =
+    sessions.length === 0
+      ? first
+      : (await readPrompts()).filter(({ createdAt }) => Date.parse(createdAt) <= latest);
   const opened = sessions.filter(({ appUser }) => appUser.id === appUserId).flatMap(toOpening);
   const written = prompts
     .filter(({ agentSession }) => agentSession.appUser.id === appUserId)
