@@ -24,8 +24,12 @@ function renderMerges({ merges, held, target, rehearsed, uncommitted }: BatchRes
   if (merges.length === 0) return held.length === 0 ? 'No branch is ready to finish.' : '';
   const width = Math.max(...merges.map(({ branch }) => branch.length));
   const lines = merges.flatMap((merge) => {
-    const { branch, commit, version, ticket, request } = merge;
-    const note = uncommitted.includes(branch) ? 'with its uncommitted work' : null;
+    const { branch, commit, version, ticket, request, alreadyMerged } = merge;
+    const note = alreadyMerged
+      ? 'merged already'
+      : uncommitted.includes(branch)
+        ? 'with its uncommitted work'
+        : null;
     const facts = [commit?.slice(0, 7), version, ticket, request?.url, note].flatMap((fact) => fact ?? []);
     const line = `  ${paint.green('✓')} ${singleLine(branch).padEnd(width)}  ${paint.dim(facts.map(singleLine).join('  '))}`;
     return [line.trimEnd(), ...renderFailedCleanup(merge)];
@@ -102,9 +106,7 @@ function renderClosingLine({ rehearsed, merges, held, method, gateRuns }: BatchR
   if (rehearsed)
     return merges.length + held.length === 0 ? '' : `${runs}This was a rehearsal, and nothing has changed.`;
   if (merges.length === 0) return held.length === 0 ? '' : `${runs}Nothing was merged.`;
-  return method === 'local'
-    ? `${runs}To revert it all: wt undo --last`
-    : method === 'push'
-      ? runs.trim()
-      : '';
+  const canBeUndone = method === 'local' && merges.some(({ alreadyMerged }) => !alreadyMerged);
+  // On a forge the gates also ran for each pull request, which the count leaves out.
+  return method === 'pr' ? '' : `${runs}${canBeUndone ? 'To revert it all: wt undo --last' : ''}`.trim();
 }

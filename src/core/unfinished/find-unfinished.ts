@@ -2,6 +2,7 @@
 // The dashboard polls it, so it reads files and starts no process.
 import { listFinishJournals, readRecords } from '../branches/index.ts';
 import type { Project } from '../project/index.ts';
+import { resumingBatchAsOne } from './cut-short-batch.ts';
 import { findGitOperations, findInterruptedWrites } from './find-git-operations.ts';
 import { findInJournals } from './find-in-journals.ts';
 import { UnfinishedSearch, type SearchedWorktree, type UnfinishedOperation } from './unfinished-search.ts';
@@ -19,7 +20,7 @@ export async function findUnfinished(
   const [git = [], writes = [], own = []] = await Promise.all(finders.map((find) => find(search)));
   const isSame = (a: UnfinishedOperation, b: UnfinishedOperation): boolean =>
     a.command === b.command && a.branch === b.branch;
-  return [
+  return resumingBatchAsOne(search, [
     // An operation's own journal knows best how to resume it, and the interrupted write adds what is half written.
     ...writes.map((write) => ({
       ...(own.find((other) => isSame(other, write)) ?? write),
@@ -27,5 +28,5 @@ export async function findUnfinished(
     })),
     ...git,
     ...own.filter((operation) => !writes.some((write) => isSame(operation, write))),
-  ];
+  ]);
 }

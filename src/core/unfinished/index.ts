@@ -7,6 +7,7 @@ export {
   type UndeliveredCommit,
   type UnrelatedMove,
 } from './commit-journal.ts';
+export { findCutShortBatch } from './cut-short-batch.ts';
 export { findUnfinished } from './find-unfinished.ts';
 export { FINISH_RUN_COMMAND, FINISH_RUN_FORMAT, withFinishRunNote } from './finish-run-note.ts';
 export {

@@ -27,6 +27,7 @@ export interface BatchMember {
   parent: string | null;
   /** The target has its work, through this run or an earlier one. */
   isMerged: boolean;
+  wasMergedBefore: boolean;
   /** In a rehearsal, `context.head` may be a commit that only holds the worktree's files. */
   hasUncommittedWork: boolean;
   /** Set once its own `finish` has run to the end. */

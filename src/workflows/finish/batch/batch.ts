@@ -1,6 +1,6 @@
 // `wt finish A B C`, `--all` and `--rehearse`. The branches are merged with one another in git's object store, the gates
 // run once on the result, and only then does anything land.
-import { runOperation, withRepositoryLocks, type Step } from '../../../core/operations/index.ts';
+import { runOperation, withRepositoryLocks } from '../../../core/operations/index.ts';
 import type { Project } from '../../../core/project/index.ts';
 import { allowSecrets } from '../../../core/secrets/index.ts';
 import { sweepTemporaryWorktrees } from '../../../core/worktrees/index.ts';
@@ -36,7 +36,7 @@ export async function runBatch(
 
     await withBranchesLocked(batch, async () => {
       await inspectBranches(batch);
-      if (project.dryRun) return void (await operation.run(plannedSteps(batch)));
+      if (project.dryRun) return listPlannedSteps(batch);
       if (options.rehearse) return rehearse(batch);
       if (batch.mustConfirm || batch.method === 'pr') await rehearse(batch);
       if (batch.mustConfirm) await confirmLanding(batch);
@@ -64,10 +64,10 @@ function withBranchesLocked(
   return withRepositoryLocks(project.repo, locks, work);
 }
 
-function plannedSteps(batch: BatchContext): Step[] {
-  if (batch.waiting().length === 0) return [];
+async function listPlannedSteps(batch: BatchContext): Promise<void> {
+  if (batch.waiting().length === 0) return;
   const merges = batch.method !== 'pr' && !batch.options.rehearse;
-  return [rehearseStep(batch), ...(merges ? [mergeStep(batch)] : [])];
+  await batch.operation.run([rehearseStep(batch), ...(merges ? [mergeStep(batch)] : [])]);
 }
 
 async function confirmLanding(batch: BatchContext): Promise<void> {

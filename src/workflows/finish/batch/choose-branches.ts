@@ -7,8 +7,9 @@ import {
   recordFor,
   type WorktreeRecord,
 } from '../../../core/branches/index.ts';
-import { isRepositoryLockHeld, readOperationLog } from '../../../core/operations/index.ts';
+import { isRepositoryLockHeld } from '../../../core/operations/index.ts';
 import type { Project } from '../../../core/project/index.ts';
+import { findCutShortBatch } from '../../../core/unfinished/index.ts';
 import { isAskingReason } from '../../../core/worktrees/index.ts';
 import { listChanges } from '../../../git/status.ts';
 import { hasUnfinishedWrite } from '../../../git/unfinished-write.ts';
@@ -31,15 +32,12 @@ export interface BatchChoice {
 
 type BranchWorktree = Worktree & { branch: string };
 
-/** A batch that was cut short longer ago than this is still resumed, but as an operation of its own. */
-const LOG_ENTRIES_SEARCHED = 200;
-
 export async function chooseBranches(given: Project, options: BatchOptions): Promise<BatchChoice> {
   const { targets, all = false, rehearse = false } = options;
   if (all && targets.length > 0) throw badUsage('bad_usage', 'Give either targets or --all, not both.');
   // Finding a branch repairs the records of one that was renamed, and a rehearsal writes nothing.
   const project = rehearse ? { ...given, dryRun: true } : given;
-  const cutShort = rehearse ? null : await findCutShortBatch(project);
+  const cutShort = rehearse ? null : await findCutShortBatch(project.repo);
   if (targets.length > 0) {
     const subjects = await findNamed(project, targets);
     const isResumed = subjects.some(({ key }) => cutShort?.targets.includes(key));
@@ -85,14 +83,6 @@ async function findNamed(project: Project, names: readonly string[]): Promise<Fi
     subjects.push(subject);
   }
   return subjects;
-}
-
-async function findCutShortBatch({ repo }: Project): Promise<{ id: string; targets: string[] } | null> {
-  const last = (await readOperationLog(repo, LOG_ENTRIES_SEARCHED)).find(
-    ({ command, targets }) => command === 'finish' && targets !== null,
-  );
-  if (!last?.targets || !['killed', 'interrupted'].includes(last.status)) return null;
-  return { id: last.id, targets: last.targets };
 }
 
 /** Those that a batch has merged may have no worktree any more, by which `--all` would find them. */
@@ -155,7 +145,7 @@ async function whyNotReady(
 }
 
 /** One that waits for a permission or for a usage limit to reset is in the middle of its work too. */
-export async function hasAgentAtWork(project: Project, worktree: Worktree): Promise<boolean> {
+async function hasAgentAtWork(project: Project, worktree: Worktree): Promise<boolean> {
   const agent = await unlessDamaged(readWorktreeAgent(project, worktree));
   if (agent === null) return false;
   const { state, reason } = agent.status;

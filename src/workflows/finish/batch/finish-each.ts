@@ -6,7 +6,7 @@ import { exists } from '../../../system/files.ts';
 import { shellWord } from '../../../system/text.ts';
 import type { FinishResult } from '../finish.ts';
 import type { BatchContext, BatchMember } from './batch-context.ts';
-import { heldBranch } from './held.ts';
+import { heldBranch, type HeldBranch } from './held.ts';
 
 /** The reasons for which a pull request is held although the forge will merge it without wtx. */
 const MERGED_LATER = ['queued', 'auto_merge'];
@@ -43,23 +43,32 @@ export function pullRequestSteps(batch: BatchContext): Step[] {
 }
 
 async function landPullRequest(batch: BatchContext, member: BatchMember): Promise<void> {
+  const held = (await whyNotNow(batch, member)) ?? (await finishPullRequest(batch, member));
+  if (held) batch.hold(held);
+}
+
+async function whyNotNow(batch: BatchContext, member: BatchMember): Promise<HeldBranch | null> {
   const { branch, context } = member;
   // The pull requests before this one may have taken hours.
   if ((await resolveCommit(context.gitDir, branchRef(branch))) !== context.head) {
     const hint = `To check and merge it as it is now: wt finish ${shellWord(branch)}`;
-    return batch.hold(heldBranch(branch, 'branch_moved', 'It has changed since the rehearsal.', { hint }));
+    return heldBranch(branch, 'branch_moved', 'It has changed since the rehearsal.', { hint });
   }
   const ahead = findUnmergedBump(batch, member);
-  if (ahead !== undefined) {
-    const message = `Its version follows that of ${ahead}, which the forge has yet to merge.`;
-    const hint = 'Once that is merged, run the same command again.';
-    return batch.hold(heldBranch(branch, 'version_waits', message, { with: [ahead], hint }));
-  }
-  batch.project.ui.note(`Finishing ${branch}.`);
+  if (ahead === undefined) return null;
+  const message = `Its version follows that of ${ahead}, which the forge has yet to merge.`;
+  const hint = 'Once that is merged, run the same command again.';
+  return heldBranch(branch, 'version_waits', message, { with: [ahead], hint });
+}
+
+/** Null once it is merged. */
+async function finishPullRequest(batch: BatchContext, member: BatchMember): Promise<HeldBranch | null> {
+  batch.project.ui.note(`Finishing ${member.branch}.`);
   const result = await finishMember(batch, member, await projectForFinish(batch, member));
-  if (!result.merged) return batch.hold(heldForAwaiting(result));
+  if (!result.merged) return heldForAwaiting(result);
   member.isMerged = true;
   member.finished = result;
+  return null;
 }
 
 /** Two pull requests that are bumped from the same commit get the same version, and would merge without a conflict. */
@@ -70,7 +79,7 @@ function findUnmergedBump(batch: BatchContext, member: BatchMember): string | un
   return batch.held().find(({ branch, reason }) => MERGED_LATER.includes(reason) && isBumped(branch))?.branch;
 }
 
-function heldForAwaiting({ branch, request, awaiting }: FinishResult): ReturnType<typeof heldBranch> {
+function heldForAwaiting({ branch, request, awaiting }: FinishResult): HeldBranch {
   const state = awaiting === 'auto_merge' ? 'will be merged once it is approved' : 'is in review';
   return heldBranch(branch, awaiting ?? 'approval', `${request?.url ?? 'Its pull request'} ${state}.`);
 }

@@ -54,9 +54,9 @@ export function isNotReady({ reason }: HeldBranch): boolean {
   return NOT_READY.includes(reason);
 }
 
-/** False for Ctrl-C, a fault of wtx's, and settings that are wrong for every branch. */
+/** False for Ctrl-C, a fault of wtx's, settings that are wrong for every branch, and naming the target as a branch. */
 export function concernsOnlyOneBranch(error: unknown): error is WtxError {
-  if (!(error instanceof WtxError) || error.kind === 'interrupted') return false;
+  if (!(error instanceof WtxError) || hasCode(error, 'interrupted', 'on_base_branch')) return false;
   return error.kind !== 'usage' || hasCode(error, 'bad_version_file');
 }
 

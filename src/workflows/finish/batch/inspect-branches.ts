@@ -98,7 +98,14 @@ async function loadMember(batch: BatchContext, subject: FinishSubject): Promise<
   const record = await readBranchRecord(project.repo, branch);
   const parent =
     [journal.target, record?.base].find((name) => name !== undefined && named.includes(name)) ?? null;
-  const member = { branch, context, parent, isMerged: false, hasUncommittedWork: false };
+  const member = {
+    branch,
+    context,
+    parent,
+    isMerged: false,
+    wasMergedBefore: false,
+    hasUncommittedWork: false,
+  };
   if (journal.merged) noteMerged(batch, member);
   else if (isSetAside) await takeInUncommittedWork(member, worktree.path);
   return member;
@@ -115,7 +122,7 @@ function noteMerged(batch: BatchContext, member: BatchMember): void {
   const { attempt, merged, complete, path } = member.context.journal;
   const isBegun = attempt !== null || (merged !== null && (!complete || !member.context.start.worktree));
   const isKept = batch.choice.isAll && (batch.options.rehearse === true || (!isBegun && path !== null));
-  if (!isKept) member.isMerged = true;
+  if (!isKept) member.isMerged = member.wasMergedBefore = true;
   else
     batch.hold(
       heldBranch(member.branch, 'already_merged', 'It is merged already.', { hint: 'Remove it: wt cleanup' }),
@@ -183,7 +190,7 @@ async function inspectMember(batch: BatchContext, member: BatchMember): Promise<
   await refuseUnlessFinishable(context);
   if (pullRequest && pullRequest.state !== 'merged') await context.fetchCommitsOf(pullRequest);
   if (await context.hasCommit(context.head)) await requireSharedHistory(context);
-  if ((await findMerge(context)) !== null) return noteMerged(batch, member);
+  if ((await findMerge(context)) !== null) noteMerged(batch, member);
   if (batch.options.rehearse || batch.project.dryRun || !batch.isWaiting(member)) return;
   // Git's hooks run in the branch's worktree, and the remote may have commits that belong in the rehearsal.
   if (journal.path === null || context.remote !== null)

@@ -23,7 +23,7 @@ export interface BatchResult extends Pick<FinishResult, 'target' | 'method'> {
 
 export type BatchMerge = Pick<
   FinishResult,
-  'branch' | 'commit' | 'version' | 'ticket' | 'request' | 'warnings' | 'cleanup'
+  'branch' | 'alreadyMerged' | 'commit' | 'version' | 'ticket' | 'request' | 'warnings' | 'cleanup'
 >;
 
 export function resultOfBatch(batch: BatchContext): BatchResult {
@@ -66,6 +66,7 @@ function mergeOf({ rehearsal }: BatchContext, member: BatchMember): BatchMerge {
   const { commit = null, version = null } = finished ?? merged ?? { version: planned?.version };
   return {
     branch,
+    alreadyMerged: member.wasMergedBefore,
     commit,
     version,
     ticket,

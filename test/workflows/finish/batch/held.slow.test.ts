@@ -110,6 +110,7 @@ test('bad input is named, and only what is sound lands', async () => {
   });
   expect(await repo.error(2, 'finish', 'sound', '--all')).toMatchObject({ code: 'bad_usage' });
   expect(await repo.error(3, 'finish', '--all')).toMatchObject({ code: 'answer_needed' });
+  expect(await repo.error(3, 'finish', 'sound', 'main', '--yes')).toMatchObject({ code: 'on_base_branch' });
   expect(runs()).toBe(0);
 
   const stack = async (name: string, base: string) => {

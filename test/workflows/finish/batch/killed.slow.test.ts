@@ -85,7 +85,10 @@ test.for(['squash', 'merge'])(
       expect(await wasKilled(repo, args, hook)).toBe(true);
     }
     expect(repo.git('rev-parse', 'main')).toBe(before);
-    const { landed } = await finishAll(repo, '--all', '--merge', merge);
+    expect(await wasKilled(repo, args, 'after finish/clean_up')).toBe(true);
+    const { unfinished } = JSON.parse((await repo.wtx('doctor', '--json')).stdout);
+    expect(unfinished).toMatchObject([{ branch: 'child', resume: 'wt finish child fix/WT-1' }]);
+    const { landed } = await finishAll(repo, 'child', 'fix/WT-1');
     expect({
       landed,
       files: filesOf(repo),
