@@ -124,6 +124,12 @@ export class BatchContext {
     return found ? [...this.ancestorsOf(found), found] : [];
   }
 
+  /** The options of one branch's own finish. `--fix` is left for the branches that end up held. */
+  get optionsForOne(): FinishOptions {
+    const { mode } = this.options;
+    return { ...this.options, fix: false, mode: mode === 'confirm' ? undefined : mode };
+  }
+
   /**
    * The project for one branch's part of the work. It asks for no confirmation, since the batch has one for all. Its
    * warnings name the branch, nothing is said twice, and prompts for agents are left to the report.
@@ -131,7 +137,14 @@ export class BatchContext {
   projectFor(branch: string): Project {
     const { ui, settings } = this.project;
     const isNew = (text: string): boolean => !this.#shown.has(text) && Boolean(this.#shown.add(text));
-    const finish = { ...settings.workflow.finish, mode: 'auto' } as const;
+    const { approval } = settings.workflow.finish;
+    // `--manual` does not reach a branch's own finish, where it would ask again, so this keeps auto-merge off for it.
+    const isManual = this.options.mode === 'confirm' && approval === 'auto_merge';
+    const finish = {
+      ...settings.workflow.finish,
+      mode: 'auto',
+      approval: isManual ? 'ask' : approval,
+    } as const;
     return {
       ...this.project,
       settings: { ...settings, workflow: { ...settings.workflow, finish } },

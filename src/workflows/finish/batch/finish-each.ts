@@ -8,7 +8,7 @@ import type { FinishResult } from '../finish.ts';
 import type { BatchContext, BatchMember } from './batch-context.ts';
 import { heldBranch, type HeldBranch } from './held.ts';
 
-/** The reasons for which a pull request is held although the forge will merge it without wtx. */
+/** The reasons for which a pull request is held although it will be merged as it is, without wtx. */
 const MERGED_LATER = ['queued', 'auto_merge'];
 
 export function cleanUpSteps(batch: BatchContext): Step[] {
@@ -80,8 +80,14 @@ function findUnmergedBump(batch: BatchContext, member: BatchMember): string | un
 }
 
 function heldForAwaiting({ branch, request, awaiting }: FinishResult): HeldBranch {
-  const state = awaiting === 'auto_merge' ? 'will be merged once it is approved' : 'is in review';
-  return heldBranch(branch, awaiting ?? 'approval', `${request?.url ?? 'Its pull request'} ${state}.`);
+  const reason = awaiting ?? 'approval';
+  const state = {
+    approval: 'is in review, and needs an approval',
+    auto_merge: 'has auto-merge on, and will be merged once it is approved',
+    maintainer: 'is in review, and a maintainer has to merge it',
+  }[reason];
+  const hint = `Once it is ${reason === 'approval' ? 'approved' : 'merged'}, run the same command again.`;
+  return heldBranch(branch, reason, `${request?.url ?? 'Its pull request'} ${state}.`, { hint });
 }
 
 /** The target is named, since a child would otherwise go into its parent if retargeting it has failed. */
@@ -93,7 +99,7 @@ function finishMember(
   const { pullRequest, journal } = context;
   const hasNoBranchHere = journal.path === null && pullRequest !== null;
   const subject = hasNoBranchHere ? pullRequest.url : branch;
-  return batch.finishOne(project, { ...batch.options, subject, into: journal.target, fix: false });
+  return batch.finishOne(project, { ...batch.optionsForOne, subject, into: journal.target });
 }
 
 /** The folder in which the command was run may have gone to the trash with an earlier branch. */

@@ -68,7 +68,8 @@ export function heldForError(branch: string, error: WtxError): HeldBranch {
   const fixPrompt = isFailingCheck
     ? prompt(`Checks fail on this branch. ${FIX_THE_CAUSE}`, outputOf(error))
     : given;
-  return heldBranch(branch, code, hideSecrets(message), { details, hint: given ? null : hint, fixPrompt });
+  const reason = data.needsApproval === true ? 'approval' : code;
+  return heldBranch(branch, reason, hideSecrets(message), { details, hint: given ? null : hint, fixPrompt });
 }
 
 export function heldForParent(branch: string, parent: string): HeldBranch {

@@ -43,6 +43,9 @@ export async function inspectBranches(batch: BatchContext): Promise<void> {
   for (const member of batch.waiting())
     await batch.holdOnFailure(member.branch, () => inspectMember(batch, member));
   await findUnrecordedParents(batch);
+  // The command that resumes the batch names them in this order.
+  const inOrder = batch.members.map(({ context }) => context.journal.key);
+  await operation.record({ targets: [...new Set([...inOrder, ...choice.subjects.map(({ key }) => key)])] });
 }
 
 /**
@@ -65,8 +68,8 @@ async function loadMember(batch: BatchContext, subject: FinishSubject): Promise<
   const { branch } = subject;
   const { rehearse = false } = batch.options;
   const project = batch.projectFor(branch);
-  // `--fix` is for the branches that end up held. A draft is work in flight, which a rehearsal takes in.
-  const options = { ...batch.options, fix: false, ready: rehearse || batch.options.ready };
+  // A draft is work in flight, which a rehearsal takes in.
+  const options = { ...batch.optionsForOne, ready: rehearse || batch.options.ready };
   const start = await loadFinishStart({ ...project, dryRun: project.dryRun || rehearse }, subject, options);
   const { worktree, journal, foreign } = start;
   const alone = `wt finish ${shellWord(String(journal.request?.fromFork ? journal.request.number : branch))}`;
@@ -119,8 +122,9 @@ async function takeInUncommittedWork(member: BatchMember, path: string): Promise
 
 /** `--all` cleans up only after a merge that `finish` has begun. Another may have been kept on purpose. */
 function noteMerged(batch: BatchContext, member: BatchMember): void {
-  const { attempt, merged, complete, path } = member.context.journal;
-  const isBegun = attempt !== null || (merged !== null && (!complete || !member.context.start.worktree));
+  const { attempt, awaiting, merged, complete, path } = member.context.journal;
+  const isBegun =
+    Boolean(attempt ?? awaiting) || (merged !== null && (!complete || !member.context.start.worktree));
   const isKept = batch.choice.isAll && (batch.options.rehearse === true || (!isBegun && path !== null));
   if (!isKept) member.isMerged = member.wasMergedBefore = true;
   else

@@ -57,6 +57,30 @@ test.for(['github', 'gitlab'] as const)(
   },
 );
 
+test('a pull request that lacks its approval is held, and the one after it lands on a checked tree', async () => {
+  const { repo, add, forge, states, isChecked } = await gatedOnForge('github');
+  forge.rules.requiredApprovals = 1;
+  add('one');
+  add('two');
+  const first = await finishAll(repo, '--all', '--no-bump');
+  expect(reasons(first.held)).toEqual({ one: 'approval', two: 'approval' });
+  forge.addReview(forge.request(2), 'approved');
+  const { landed, held } = await finishAll(repo, '--all', '--no-bump');
+  expect({
+    landed,
+    held: reasons(held),
+    requests: states(),
+    version: repo.read('package.json'),
+    isChecked: isChecked(),
+  }).toEqual({
+    landed: ['two'],
+    held: { one: 'approval' },
+    requests: { one: 'open main', two: 'merged main' },
+    version: manifest('1.0.0'),
+    isChecked: true,
+  });
+});
+
 test('with a merge queue, the next version waits for the pull request before it', async () => {
   const { repo, add, forge } = await gatedOnForge('github');
   forge.rules.queue = true;

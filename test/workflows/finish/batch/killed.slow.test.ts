@@ -87,8 +87,8 @@ test.for(['squash', 'merge'])(
     expect(repo.git('rev-parse', 'main')).toBe(before);
     expect(await wasKilled(repo, args, 'after finish/clean_up')).toBe(true);
     const { unfinished } = JSON.parse((await repo.wtx('doctor', '--json')).stdout);
-    expect(unfinished).toMatchObject([{ branch: 'child', resume: 'wt finish child fix/WT-1' }]);
-    const { landed } = await finishAll(repo, 'child', 'fix/WT-1');
+    expect(unfinished).toMatchObject([{ branch: 'child', resume: 'wt finish fix/WT-1 child' }]);
+    const { landed } = await finishAll(repo, 'fix/WT-1', 'child');
     expect({
       landed,
       files: filesOf(repo),

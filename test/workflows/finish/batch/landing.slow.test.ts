@@ -162,6 +162,17 @@ test.for([
   });
 });
 
+test('--no-bump leaves the version as it is', async () => {
+  const { repo, add } = gated({ workflow: { versioning } });
+  add('one');
+  add('two');
+  const { landed } = await finishAll(repo, '--all', '--no-bump');
+  expect({ landed, version: repo.read('package.json') }).toEqual({
+    landed: ['one', 'two'],
+    version: manifest('1.0.0'),
+  });
+});
+
 test('the bump that a failed finish has left on a branch is made anew, and a commit that arrives late is kept', async () => {
   const { repo, add } = gated({
     workflow: { versioning },
