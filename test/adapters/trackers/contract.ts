@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { expect, it } from 'vitest';
+import { expect, it, type TestContext } from 'vitest';
 import type { TicketWrites } from '../../../src/core/contracts/ticket-writes.ts';
 import { toTicketActions } from '../../../src/core/tickets/actions.ts';
 import { command } from '../../core/tickets/support.ts';
@@ -8,7 +8,7 @@ import type { Folder } from '../../support/sandbox.ts';
 interface TrackerUnderTest {
   prefix: string;
   /** Gives a repository whose new tickets go to the tracker, which has the labels frontend and backend. */
-  setUp: () => Promise<Folder>;
+  setUp: (test: TestContext) => Promise<Folder>;
   /** The name of the user who is signed in. */
   me?: string;
   /** False where a ticket's UUID follows from its address, and not from its draft. */
@@ -19,8 +19,8 @@ const LONG_AGO = '2020-01-01T00:00:00.000Z';
 
 /** What every tracker must do. */
 export function trackerContract({ prefix, setUp, me = 'Test User', takesUuid = true }: TrackerUnderTest) {
-  async function open() {
-    const project = await command(await setUp());
+  async function open(test: TestContext) {
+    const project = await command(await setUp(test));
     const tracker = await project.services.tracker(project);
     const create = (title: string, rest = {}) => tracker.create({ uuid: randomUUID(), title, ...rest });
     const { id } = await create('Add a greeting', { description: 'Say hello.' });
@@ -34,8 +34,8 @@ export function trackerContract({ prefix, setUp, me = 'Test User', takesUuid = t
     return { tracker, create, write, id, read: () => tracker.get(id) };
   }
 
-  it('creates a ticket once for a UUID, and reads it in any letter case', async () => {
-    const { tracker, id } = await open();
+  it('creates a ticket once for a UUID, and reads it in any letter case', async (test) => {
+    const { tracker, id } = await open(test);
     const draft = { uuid: randomUUID(), title: 'Wave', parent: id, labels: ['frontend'] };
     const child = await tracker.create(draft);
     expect(child).toMatchObject({
@@ -56,16 +56,16 @@ export function trackerContract({ prefix, setUp, me = 'Test User', takesUuid = t
     });
   });
 
-  it('says that a ticket is missing', async () => {
-    const { tracker, create } = await open();
+  it('says that a ticket is missing', async (test) => {
+    const { tracker, create } = await open(test);
     const missing = { code: 'ticket_not_found' };
     await expect(tracker.get(`${prefix}-9`)).rejects.toMatchObject(missing);
     await expect(tracker.write(`${prefix}-9`, [{ kind: 'claim' }])).rejects.toMatchObject(missing);
     await expect(create('Orphan', { parent: `${prefix}-9` })).rejects.toMatchObject(missing);
   });
 
-  it('applies every kind of write, with the same result when it is repeated', async () => {
-    const { write, read } = await open();
+  it('applies every kind of write, with the same result when it is repeated', async (test) => {
+    const { write, read } = await open(test);
     const [plan, reply, nested, orphan] = [randomUUID(), randomUUID(), randomUUID(), randomUUID()];
     const writes = {
       change: {
@@ -109,8 +109,8 @@ export function trackerContract({ prefix, setUp, me = 'Test User', takesUuid = t
     });
   });
 
-  it('rejects a wrong state with the right ones, and applies the other writes', async () => {
-    const { write, read } = await open();
+  it('rejects a wrong state with the right ones, and applies the other writes', async (test) => {
+    const { write, read } = await open(test);
     expect(await write({ change: { state: { name: 'Shipped' }, claim: true } })).toMatchObject([
       { code: 'unknown_state', hint: expect.stringContaining('Todo, In Progress, In Review, Done') },
       'done',
@@ -118,8 +118,8 @@ export function trackerContract({ prefix, setUp, me = 'Test User', takesUuid = t
     expect(await read()).toMatchObject({ state: { name: 'Todo' }, assignee: me });
   });
 
-  it('moves backwards only when asked to, and never late', async () => {
-    const { write, read } = await open();
+  it('moves backwards only when asked to, and never late', async (test) => {
+    const { write, read } = await open(test);
     // Later than the moves that set each case up, which would otherwise pass for its own earlier delivery.
     const late = new Date(Date.now() + 3_600_000).toISOString();
     const cases = [
@@ -137,8 +137,8 @@ export function trackerContract({ prefix, setUp, me = 'Test User', takesUuid = t
     }
   });
 
-  it('keeps a late write from replacing a newer comment', async () => {
-    const { write, read } = await open();
+  it('keeps a late write from replacing a newer comment', async (test) => {
+    const { write, read } = await open(test);
     const id = randomUUID();
     await write({ comments: [{ id, body: 'Newer' }] });
     expect(await write({ comments: [{ id, body: 'Older' }] }, LONG_AGO)).toEqual(['outdated']);
@@ -148,8 +148,8 @@ export function trackerContract({ prefix, setUp, me = 'Test User', takesUuid = t
     expect((await read()).comments).toMatchObject([{ body: 'Newest' }]);
   });
 
-  it('searches, newest first', async () => {
-    const { tracker, create, write, id } = await open();
+  it('searches, newest first', async (test) => {
+    const { tracker, create, write, id } = await open(test);
     const other = (await create('Fix the login')).id;
     await write({ change: { state: { type: 'completed' }, claim: true } });
     const found = async (query: object) => (await tracker.search(query)).map((ticket) => ticket.id);

@@ -12,7 +12,7 @@ it.each([
   ['2024-01', null],
   ['fix ENG-391', null],
 ])('reads the reference %s as %s', (text, id) => {
-  expect(parseTicketReference({ services }, text)).toBe(id);
+  expect(parseTicketReference({ services, repo: null, settings: { tracker: 'auto' } }, text)).toBe(id);
 });
 
 it.each([

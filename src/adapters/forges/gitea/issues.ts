@@ -3,6 +3,7 @@ import type { ForgeIssue } from '../../../core/contracts/index.ts';
 import type { IssueDriver } from '../shared/driver.ts';
 import { unlessNotFound } from '../shared/errors.ts';
 import { askForEach, listOf, type GiteaApi } from './api.ts';
+import { giteaIssueTracking } from './issue-tracking.ts';
 import { readGiteaPull } from './pull-request-fields.ts';
 
 const issue = z.object({
@@ -30,6 +31,7 @@ export function giteaIssues(api: GiteaApi): IssueDriver {
   const { client } = api;
   const path = `${api.path}/issues`;
   return {
+    tracking: giteaIssueTracking(api),
     get: async (number) => toIssue(await client.get(`${path}/${number}`, issue)),
 
     // Each server has its own closing words, so the text only gives the candidates, and their timelines decide.
