@@ -5,6 +5,7 @@
 export const ERROR_CODES = {
   failed: {
     agent_ended: 'The agent was ended, because its worktree is being removed.',
+    agent_silent: 'A headless agent did nothing for `agent.headless.max_silence`, also after two restarts.',
     agent_failed: 'The agent stopped with an error, or at a limit.',
     agent_missing: "The agent's program is not installed.",
     answer_not_taken: 'The agent did not take the answer to its request.',
@@ -89,7 +90,8 @@ export const ERROR_CODES = {
     startup_file_unwritable: "The shell's start-up file cannot be written.",
     system_error: 'A file or system call failed, as on a full disk.',
     target_moved: 'The target branch gained other commits during the merge.',
-    ticket_closed: 'The ticket is closed, and a dispatch job reopens nothing.',
+    ticket_closed: 'The ticket is closed, archived or deleted, and a dispatch job reopens nothing.',
+    ticket_deleted: "The ticket is in the tracker's trash.",
     ticket_not_found: 'The tracker has no such ticket.',
     ticket_waiting: 'A change to the ticket waits in the outbox.',
     timed_out: 'A job ran past `dispatch.timeout`.',

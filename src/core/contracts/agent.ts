@@ -58,6 +58,8 @@ export interface HeadlessRunOptions {
   commands: readonly string[];
   /** The one ticket that it may comment on. */
   ownTicket?: string;
+  /** Ends a run that does nothing for this long. Time in a tool call does not count, nor while `isBusy` says so. */
+  silence?: { limitMs: number; isBusy: () => boolean };
   /** Gets a line for people about each thing that the agent says or does. */
   onEvent: (line: string) => void;
 }
@@ -65,6 +67,8 @@ export interface HeadlessRunOptions {
 export interface HeadlessOutcome {
   /** Why the run failed, to follow "because". Null if it did not. */
   failure: string | null;
+  /** The run was ended for its silence. */
+  wentSilent?: boolean;
   /** The cost of the whole conversation, earlier runs included. */
   costUsd: number;
   limit?: ReachedLimit;

@@ -6,7 +6,7 @@ import { hasCode } from '../../system/errors.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { reportEffect } from '../../system/outside-effects.ts';
 import { shorten, singleLine } from '../../system/text.ts';
-import { isTicketClosed, type Ticket } from '../contracts/index.ts';
+import { describeTicketEnd, type Ticket } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
 import { dataPath } from '../storage/index.ts';
 import { readTicket } from './read-and-write.ts';
@@ -38,7 +38,7 @@ export async function findTicketForDescription(
   const id = (await readDocument(descriptionFile(draft), DESCRIPTION_FORMAT))?.ticket ?? null;
   try {
     const ticket = id === null ? null : await readTicket(project, id);
-    if (ticket !== null && !isTicketClosed(ticket)) return ticket;
+    if (ticket !== null && describeTicketEnd(ticket) === null) return ticket;
   } catch (error) {
     if (!hasCode(error, 'ticket_not_found')) throw error;
   }

@@ -1,4 +1,5 @@
 // A ticket as people, agents and scripts read it.
+import { isInterruption, WtxError } from '../../system/errors.ts';
 import { printable, shorten, singleLine } from '../../system/text.ts';
 import { openBlockersOf, type RelatedTicket, type Ticket, type TicketComment } from '../contracts/index.ts';
 import type { TicketScope } from '../project/index.ts';
@@ -19,16 +20,41 @@ export interface TicketThread {
 export async function renderTicket(
   scope: TicketScope,
   ticket: Ticket,
-  { isUnattended = false } = {},
+  { isUnattended = false, withParent = false } = {},
 ): Promise<string> {
   const { uploads } = await scope.services.tracker(scope, ticket.id);
-  const markdown = ticketMarkdown(isUnattended ? { ...ticket, outsiderComments: [] } : ticket);
+  const own = ticketMarkdown(isUnattended ? { ...ticket, outsiderComments: [] } : ticket);
+  const markdown =
+    withParent && ticket.parent !== null ? `${own}\n\n${await parentMarkdown(scope, ticket.parent)}` : own;
   return uploads ? localiseImages(scope, uploads, markdown) : markdown;
+}
+
+/** A sub-ticket is often only a title, with the goal and the constraints in its parent. */
+async function parentMarkdown(scope: TicketScope, id: string): Promise<string> {
+  const parent = await readTicket(scope, id).catch((error: unknown) => {
+    if (!(error instanceof WtxError) || isInterruption(error)) throw error;
+    scope.ui.warn(`The agent does not get the text of the parent ticket ${id}. ${error.message}`);
+    return null;
+  });
+  if (parent === null) return section(`Parent ticket ${id}`, 'It could not be read.');
+  const blocks = [
+    'This is background. Its other sub-tickets are worked on separately.',
+    printable(parent.description).trimEnd(),
+    subTicketList(parent),
+  ];
+  return section(
+    `Parent ticket ${parent.id}: ${singleLine(parent.title)}`,
+    blocks.filter(Boolean).join('\n\n'),
+  );
+}
+
+function subTicketList({ children }: Ticket): string {
+  return list(children.map((sub) => `${sub.id} (${sub.state.name}): ${sub.title}`));
 }
 
 /** The whole ticket, with its images still linked by URL. */
 function ticketMarkdown(ticket: Ticket): string {
-  const { id, title, children, links, comments, outsiderComments = [] } = ticket;
+  const { id, title, links, comments, outsiderComments = [] } = ticket;
   const facts = Object.entries({
     State: [ticket.state.name, ticket.deleted ? 'deleted' : ticket.archived && 'archived']
       .filter(Boolean)
@@ -44,7 +70,7 @@ function ticketMarkdown(ticket: Ticket): string {
     `# ${id}: ${singleLine(title)}`,
     list(facts.flatMap(([name, value]) => (value ? [`${name}: ${value}`] : []))),
     printable(ticket.description).trimEnd(),
-    section('Sub-tickets', list(children.map((sub) => `${sub.id} (${sub.state.name}): ${sub.title}`))),
+    section('Sub-tickets', subTicketList(ticket)),
     section('Links', list(links.map((link) => `[${link.title}](${link.url})`))),
     section(`Comments (${comments.length})`, ticketThreads(comments).map(threadMarkdown).join('\n\n')),
     section(

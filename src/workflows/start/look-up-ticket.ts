@@ -1,13 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { checkMessageText, readStage } from '../../core/agents/index.ts';
 import { readKnownBranches } from '../../core/branches/index.ts';
-import { isTicketClosed, teamKeyOf, type Ticket } from '../../core/contracts/index.ts';
+import { describeTicketEnd, openBlockersOf, teamKeyOf, type Ticket } from '../../core/contracts/index.ts';
 import { openTicketScope } from '../../core/location/index.ts';
 import { runOperation, type StepReport } from '../../core/operations/index.ts';
 import type { Context, Project, TicketScope } from '../../core/project/index.ts';
 import {
   createTicketFromDescription,
   deliverWaitingWrites,
+  describeBlockers,
   findTicketForDescription,
   readTicket,
   sameName,
@@ -16,7 +17,7 @@ import {
 } from '../../core/tickets/index.ts';
 import { findTicketWorktree, type WorktreeFacts } from '../../core/worktrees/index.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
-import { badUsage, hasCode, messageOf, refused, WtxError } from '../../system/errors.ts';
+import { badUsage, failed, hasCode, messageOf, refused, WtxError } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import { checkCanCreateWorktree } from '../create/create.ts';
 import { chooseRepository } from './choose-repository.ts';
@@ -69,13 +70,28 @@ export async function lookUpTickets(
   return found;
 }
 
-export async function confirmIfClosed(found: Found): Promise<void> {
+/** wtx can reopen a closed ticket, but only a person can bring one back from the archive or the trash. */
+export async function confirmIfEnded(found: Found): Promise<void> {
   if ('description' in found) return;
   const { project, id, ticket } = found;
-  if (ticket === null || !isTicketClosed(ticket) || project.dryRun) return;
-  const message = `${id} is ${ticket.state.name}. Reopen it and start anyway?`;
-  if (await project.ui.confirm({ message, flag: '--yes' })) return;
+  const ending = ticket && describeTicketEnd(ticket);
+  if (ticket === null || ending === null) return;
+  if (ticket.deleted)
+    throw failed('ticket_deleted', `${id} is deleted.`, {
+      hint: "Restore it from the tracker's trash, then run the same command again.",
+    });
+  const message = `${id} ${ending}. ${ticket.archived ? 'Start' : 'Reopen it and start'} anyway?`;
+  if (project.dryRun || (await project.ui.confirm({ message, flag: '--yes' }))) return;
   throw refused('declined', `${id} was left as it is.`);
+}
+
+/** In a chain, a ticket is built on those before it, so they do not block it. */
+export function warnOfBlockers(runs: readonly TicketRun[], isChain: boolean): void {
+  for (const [index, { project, id, ticket }] of runs.entries()) {
+    const earlier = isChain ? runs.slice(0, index).map((run) => run.id) : [];
+    const blockers = openBlockersOf(ticket ?? {}).filter((blocker) => !earlier.includes(blocker.id));
+    if (blockers.length > 0) project.ui.warn(`${id} is blocked by ${describeBlockers(blockers)}.`);
+  }
 }
 
 export async function createTicketIfNeeded(found: Found): Promise<TicketRun> {

@@ -59,7 +59,11 @@ export async function planningSteps(context: StartContext): Promise<Step[]> {
     run: async () => {
       await prepareAgentFolder(context);
       const isUnattended = context.options.mode === 'headless';
-      await writeAgentFile(context, TICKET_FILE, await renderTicket(project, ticket, { isUnattended }));
+      await writeAgentFile(
+        context,
+        TICKET_FILE,
+        await renderTicket(project, ticket, { isUnattended, withParent: true }),
+      );
       const title = singleLine(ticket.title);
       const latest = await updateTask(project.repo, worktree.branch, () => ({ title }));
       // Another `start` may have begun the round while this one waited for the lock.

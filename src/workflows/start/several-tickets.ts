@@ -1,7 +1,7 @@
 import { EventEmitter, once } from 'node:events';
 import { waitingOutLimits } from '../../core/agents/index.ts';
 import { readKnownBranches } from '../../core/branches/index.ts';
-import { isTicketClosed } from '../../core/contracts/index.ts';
+import { describeTicketEnd } from '../../core/contracts/index.ts';
 import { openProject } from '../../core/location/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import { CommitJournal } from '../../core/unfinished/index.ts';
@@ -69,9 +69,10 @@ export async function startInChain(
   startTicket: StartTicket,
 ): Promise<StartSeveralResult> {
   // A ticket that was finished while the chain was stopped must not be reopened by the rerun.
-  const isClosed = ({ ticket }: TicketRun): boolean => ticket !== null && isTicketClosed(ticket);
+  const isClosed = ({ ticket }: TicketRun): boolean => ticket !== null && describeTicketEnd(ticket) !== null;
   for (const [index, run] of all.entries()) {
-    const skipped = isClosed(run) ? ` is ${run.ticket?.state.name ?? ''}: skipped` : '';
+    const ending = run.ticket && describeTicketEnd(run.ticket);
+    const skipped = ending === null ? '' : ` ${ending}: skipped`;
     run.project.ui.note(`[${index + 1}/${all.length}] ${run.id}${skipped}`);
     if (isClosed(run)) continue;
     if (stack)

@@ -8,7 +8,13 @@ import { approvalSteps } from './approval-steps.ts';
 import { currentStage, ticketLock, type StartContext } from './context.ts';
 import { implementSteps } from './implement-steps.ts';
 import { resolveLaunchOptions, type ResolvedStartOptions, type StartOptions } from './launch-options.ts';
-import { confirmIfClosed, createTicketIfNeeded, lookUpTickets, type TicketRun } from './look-up-ticket.ts';
+import {
+  confirmIfEnded,
+  createTicketIfNeeded,
+  lookUpTickets,
+  warnOfBlockers,
+  type TicketRun,
+} from './look-up-ticket.ts';
 import { planningSteps } from './planning-steps.ts';
 import { answerPlanner } from './questions.ts';
 import { replySteps } from './replies.ts';
@@ -30,9 +36,10 @@ export async function start(
 ): Promise<StartResult | StartSeveralResult> {
   const [first, ...others] = await lookUpTickets(context, words, given);
   const options = await resolveLaunchOptions([first.project, ...others.map(({ project }) => project)], given);
-  if (!options.chain) for (const found of [first, ...others]) await confirmIfClosed(found);
+  if (!options.chain) for (const found of [first, ...others]) await confirmIfEnded(found);
   const runs: [TicketRun, ...TicketRun[]] = [await createTicketIfNeeded(first)];
   for (const found of others) runs.push(await createTicketIfNeeded(found));
+  warnOfBlockers(runs, options.chain === true);
 
   const startOne = (run: TicketRun, turn?: WaitForTurn): Promise<void> => startTicket(run, options, turn);
   return whileStarting<StartResult | StartSeveralResult>(runs, () => {

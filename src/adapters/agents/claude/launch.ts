@@ -11,6 +11,7 @@ import { hooksFor } from './registered-hooks.ts';
 import { CLAUDE_PRINTED_NO_RESULT, readClaudeResult, streamEventReader } from './run-result.ts';
 import type { ClaudeSetup } from './run-settings.ts';
 import { withSessionSettings } from './session-settings.ts';
+import { watchForSilence } from './silence.ts';
 import { statusLineFor } from './status-line.ts';
 
 export function launchClaude(settings: ClaudeSetup, session: AgentSession): Promise<number> {
@@ -36,19 +37,24 @@ export async function runClaudeHeadless(
   ];
   const request = { settings, session, headless: options, ownSettings: ownSettings(session, true) };
   const readEvents = streamEventReader(options.onEvent);
+  const silence = watchForSilence(options.silence);
   const job = await withSessionSettings(request, ({ args, env, watchOutput }) =>
     runJob(settings.command, [...headlessArguments, ...args], {
       cwd: session.cwd,
       env,
       input: session.prompt,
       timeoutMs: durationMs(options.timeLimit),
+      signal: silence.signal,
       onOutput: (chunk, stream) => {
         readEvents(chunk);
-        if (stream === 'stdout') watchOutput(chunk);
+        if (stream !== 'stdout') return;
+        watchOutput(chunk);
+        silence.hear(chunk);
       },
     }),
-  );
+  ).finally(silence.stop);
   const { failure, costUsd, limit, lastMessage } = readClaudeResult(job, options.timeLimit);
+  if (silence.signal.aborted) return { failure: 'it went silent', wentSilent: true, costUsd };
   // The work is judged by the files, so a clean exit needs no closing message.
   return { failure: failure === CLAUDE_PRINTED_NO_RESULT ? null : failure, costUsd, limit, lastMessage };
 }

@@ -36,6 +36,7 @@ import { composeOpeningPrompt, dropOpeningMessages, settleMailbox } from '../mes
 import { runPausingAtLimits } from '../limits/pause-headless.ts';
 import { forgetRequests } from '../messages/pending-requests.ts';
 import { agentName, checkAgentInstalled } from './require-agent.ts';
+import { AFTER_SILENCE_PROMPT, restartingIfSilent } from './restart-if-silent.ts';
 import { runHeadlessAgent, type HeadlessLimits } from './run-headless.ts';
 import { superviseAgent } from './supervise.ts';
 import { readWorktreeTask, stageOf } from '../task.ts';
@@ -98,7 +99,7 @@ export async function runAgent(
 
 type SessionOptions = RunAgentOptions & { launchId: string; skipsBrief: boolean };
 
-/** An interactive agent waits out a usage limit by itself. A headless one is run again, within what is left of its budget. */
+/** An interactive agent waits out a usage limit by itself. A headless one is run again, also after a silence, within what is left of its budget. */
 function runSessionToItsEnd(
   project: Project,
   worktree: WorktreeFacts,
@@ -111,13 +112,23 @@ function runSessionToItsEnd(
     if ((await readLaunchRecord(agentFolder(project.repo, worktree)))?.launchId !== launchId)
       throw failed('agent_ended', `The agent was not resumed, because ${worktree.path} has been removed.`);
   };
-  const prompt = async (isResumed: boolean): Promise<string> =>
-    (isResumed ? undefined : await options.prompt?.(false)) ?? AFTER_LIMIT_PROMPT;
-  return runPausingAtLimits(project, { worktree, launchId, checkStillWanted }, (spentUsd) => {
-    if (spentUsd === null) return runSession(project, worktree, options);
+  const resume = (explanation: string, spentUsd: number): Promise<AgentMessage[]> => {
+    const prompt = async (isResumed: boolean): Promise<string> =>
+      (isResumed ? undefined : await options.prompt?.(false)) ?? explanation;
     const rest = Math.max(costLimitUsd - spentUsd, SMALLEST_BUDGET_USD);
     return runSession(project, worktree, { ...options, prompt, skipsBrief: false, costLimitUsd: rest });
-  });
+  };
+  let spentInSilentRuns = 0;
+  return runPausingAtLimits(project, { worktree, launchId, checkStillWanted }, (spentBeforeLimits) =>
+    restartingIfSilent(project.ui, (silentRunCostUsd) => {
+      spentInSilentRuns += silentRunCostUsd ?? 0;
+      const spentUsd = spentInSilentRuns + (spentBeforeLimits ?? 0);
+      if (silentRunCostUsd !== null) return resume(AFTER_SILENCE_PROMPT, spentUsd);
+      return spentBeforeLimits === null
+        ? runSession(project, worktree, options)
+        : resume(AFTER_LIMIT_PROMPT, spentUsd);
+    }),
+  );
 }
 
 /** Returns the messages that were in its opening prompt. */

@@ -4,10 +4,18 @@ import { exists } from '../../../system/files.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { printable, shellWord, singleLine } from '../../../system/text.ts';
 import type { Agent, AgentSession, HeadlessRunOptions } from '../../contracts/index.ts';
+import { durationMs } from '../../settings/index.ts';
 import type { Project } from '../../project/index.ts';
-import { readAgentReport, shortenMiddle, type WorktreeFacts } from '../../worktrees/index.ts';
+import {
+  currentGatesState,
+  readAgentGates,
+  readAgentReport,
+  shortenMiddle,
+  type WorktreeFacts,
+} from '../../worktrees/index.ts';
 import { findAllowedChecks } from '../allowed-checks.ts';
 import { agentFolder, agentLogFile, amendLaunchRecord } from './launch-record.ts';
+import { SilentAgentError } from './restart-if-silent.ts';
 import { addAgentCost } from '../task.ts';
 import {
   describeUsageLimit,
@@ -38,7 +46,9 @@ export async function runHeadlessAgent(project: Project, run: HeadlessRun): Prom
   const agent = await project.services.agent(project);
   const { commands } = await findAllowedChecks(project, { path: worktree.path, foreign: session.foreign });
   const mayComment = settings.agent.headless.comment && !session.foreign;
-  const logPath = agentLogFile(agentFolder(project.repo, worktree));
+  const { max_silence: maxSilence } = settings.agent.headless;
+  const folder = agentFolder(project.repo, worktree);
+  const logPath = agentLogFile(folder);
   const log = openSync(logPath, 'a', 0o600);
   const write = (line: string): void =>
     onFile(logPath, () =>
@@ -53,6 +63,10 @@ export async function runHeadlessAgent(project: Project, run: HeadlessRun): Prom
         costLimitUsd: limits.costLimitUsd ?? settings.agent.headless.max_cost,
         commands,
         ownTicket: (mayComment && worktree.ticket) || undefined,
+        silence: {
+          limitMs: durationMs(maxSilence),
+          isBusy: () => currentGatesState(readAgentGates(folder)) === 'running',
+        },
         onEvent: (line) => {
           if (logged > MOST_LOGGED) return;
           logged += line.length;
@@ -67,6 +81,10 @@ export async function runHeadlessAgent(project: Project, run: HeadlessRun): Prom
       const limit = await recordUsageLimit(agent, outcome.limit);
       write(`Paused. ${describeUsageLimit(limit)}`);
       throw usageLimitError(limit, costUsd);
+    }
+    if (outcome.wentSilent) {
+      write(`Ended, because it did nothing for ${maxSilence}.`);
+      throw new SilentAgentError(maxSilence, costUsd);
     }
     await forgetEndedLimit(agent);
     write(outcome.failure === null ? 'Ended.' : `Stopped because ${outcome.failure}.`);
