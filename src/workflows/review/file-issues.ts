@@ -9,7 +9,7 @@ import { hideSecrets } from '../../system/secrets.ts';
 import { plural, shorten, singleLine } from '../../system/text.ts';
 import { reviewedTicketId, type ReviewActionOutput, type ReviewContext } from './context.ts';
 import { reportedLocation } from './format-report.ts';
-import { findingAsMarkdown } from './posted-text.ts';
+import { findingAsMarkdown, findingInMarkdown } from './posted-text.ts';
 import type { ReviewedFinding, ReviewReport } from './report.ts';
 import { isCounted } from './verdict.ts';
 
@@ -25,6 +25,7 @@ interface FiledIssue {
   id: string | null;
   title: string;
   url: string | null;
+  description?: string;
 }
 
 type FindOrCreate = (issue: { key: string; title: string; body: string }) => Promise<FiledIssue>;
@@ -127,13 +128,18 @@ async function fileIssue(
   for (const suffix of line === null ? [] : KEYS_OF_A_LINE) {
     const issue = await withKey(suffix);
     const isTaken = taken.some(({ id, url }) => id === issue.id && url === issue.url);
-    if (!isTaken && (issue.title === sentTitle || isIssueOf(finding, issue.title))) return issue;
+    if (!isTaken && (issue.title === sentTitle || isIssueOf(finding, issue))) return issue;
   }
   return withKey(title);
 }
 
-/** A title is sent made inert, and cut to a limit. */
-function isIssueOf({ reports }: ReviewedFinding, issueTitle: string): boolean {
+/** A title is sent made inert, and cut to a limit. People reword a ticket's, so the one in its text counts too. */
+function isIssueOf(finding: ReviewedFinding, { title, description = '' }: FiledIssue): boolean {
+  const original = findingInMarkdown(description.slice(description.indexOf('\n')))?.title;
+  return hasTitle(finding, title) || (original !== undefined && hasTitle(finding, original));
+}
+
+function hasTitle({ reports }: ReviewedFinding, issueTitle: string): boolean {
   return reports.some((report) => {
     const asSent = inertMarkdown(singleLine(report.title));
     const isCut = issueTitle.length >= LONG_TITLE && asSent.startsWith(issueTitle.replace(/…$/, ''));

@@ -1,6 +1,6 @@
 import { readdirSync } from 'node:fs';
 import type { TestContext } from 'vitest';
-import { ScriptedModel } from '../../support/claude/model.ts';
+import { ScriptedModel, type Call } from '../../support/claude/model.ts';
 import { ForgeServer, type ForgeType } from '../../support/forge/server.ts';
 import { Sandbox, type Folder } from '../../support/sandbox.ts';
 
@@ -27,6 +27,17 @@ export const opinion = (findings: object[] = [], more = {}) => ({
 
 export const reviewer = (name = '\\w+') => new RegExp(`You are the ${name} reviewer`);
 
+export const RECHECKER = /You are the checker of the earlier findings/;
+
+/** Gives each earlier finding the status that `statusOf` reads from its text. */
+export const recheck =
+  (statusOf: (text: string) => string) =>
+  ({ prompt }: Call) => {
+    const blocks = [...prompt.matchAll(/^Finding (\w{6}):\n<(untrusted-finding-\w+)>\n([^]*?)\n<\/\2>/gm)];
+    const findings = blocks.map(([, id, , text]) => ({ id, status: statusOf(text), reason: 'The code shows it.' }));
+    return { answer: { findings } };
+  };
+
 /** A request on a forge, and reviewers that find nothing. With a test's context, the agent is the real Claude Code. */
 export async function setUp(
   type: ForgeType = 'github',
@@ -37,7 +48,7 @@ export async function setUp(
   const forge = await ForgeServer.start(type, repo);
   const request = forge.addRequest({ branch: 'feat', files: CHANGE, author: 'test-author', ...seed });
   const model = await (real ? ScriptedModel.withClaudeCode(real, box) : ScriptedModel.withStandIn(box));
-  model.when(reviewer(), opinion());
+  model.when(reviewer(), opinion()).when(RECHECKER, recheck(() => 'fixed'));
   return { box, repo, forge, request, model };
 }
 
