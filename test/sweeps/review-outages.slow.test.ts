@@ -13,7 +13,9 @@ const sweep = sweepOf({
   mostPlays: 8,
   async play({ repo, forge, request }, run) {
     await run('review', () => repo.wtx('review', '1', '--post'));
-    await run('fix', () => repo.wtx('fix', '1', '--apply', 'valid', '--push', '--resolve'));
+    // review-rounds.slow.test.ts covers what follows the replies.
+    const repliesOnly = ['--no-summary', '--no-request-review'];
+    await run('fix', () => repo.wtx('fix', '1', '--apply', 'valid', '--push', '--resolve', ...repliesOnly));
     return {
       remote: historyOf(repo.at(forge.remote.path)),
       threads: request.threads.map(({ resolved, comments }) => ({ resolved, comments: comments.length })),

@@ -20,12 +20,14 @@ export function renderTriage(threads: readonly TriagedThread[]): string {
 export function renderFixResult(result: FixResult): string {
   const { fixes, replies, request, reviewRequested, followUpErrors } = result;
   const count = (wanted: 'replied' | 'resolved'): number => replies.filter((reply) => reply[wanted]).length;
+  // With no push, a thread that is resolved had its reply from an earlier run.
+  const replied = count('replied') - (result.pushed ? 0 : count('resolved'));
   const failures = replies.filter(({ error }) => error !== null).length;
   const lines = [
     ...fixes.map(renderFix),
     ...describeOutcome(result),
     result.localBranch === 'updated' && singleLine(`${request.branch} here is up to date.`),
-    count('replied') > 0 && `Replied on ${plural(count('replied'), 'thread')}.`,
+    replied > 0 && `Replied on ${plural(replied, 'thread')}.`,
     count('resolved') > 0 && `Resolved ${plural(count('resolved'), 'thread')}.`,
     result.summary !== null && singleLine(`Posted a summary: ${result.summary}`),
     reviewRequested.length > 0 && singleLine(`Asked ${reviewRequested.join(', ')} to review again.`),

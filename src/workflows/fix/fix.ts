@@ -3,7 +3,6 @@ import { findOpenPullRequest, openPullRequestOf } from '../../core/forge/index.t
 import { runOperation, type Operation, type Step, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { allowSecrets } from '../../core/secrets/index.ts';
-import { unattendedUi } from '../../core/ui/index.ts';
 import { deleteFixState, fixPaths } from '../../core/unfinished/index.ts';
 import { sweepTemporaryWorktrees } from '../../core/worktrees/index.ts';
 import { currentBranch } from '../../git/refs.ts';
@@ -17,7 +16,7 @@ import { deleteFixBranch, rebaseFixesStep, resumeEarlierFixes } from './fix-bran
 import { makeFixesStep } from './make-fixes.ts';
 import { checkAnsweredThreadsExist, parsePersonAnswers } from './person-answers.ts';
 import { pushFixesStep } from './push-fixes.ts';
-import { answerUnfixedStep, replyStep, resolveEarlierStep } from './reply-to-threads.ts';
+import { answerUnfixedStep, replyStep, resolveEarlierStep, warnIfCannotResolve } from './reply-to-threads.ts';
 import type { FixResult } from './result.ts';
 import { summaryCommentStep } from './summary-comment.ts';
 import { triageStep } from './triage-step.ts';
@@ -49,24 +48,12 @@ export async function fixPullRequest(project: Project, options: FixOptions): Pro
   return runOperation(project, { command: 'fix', subject: label, journal, lock }, async (operation) => {
     const context = await readFixContext(target, { project, options, operation, decided });
     checkAnsweredThreadsExist(context);
+    warnIfCannotResolve(context);
     await resumeEarlierFixes(context);
     await findFailedChecks(context);
     await runFixSteps(context, operation).finally(() => countCostForBranch(context));
     return project.dryRun ? { steps: operation.steps } : buildResult(context);
   });
-}
-
-/** `wt fix` for a server. It asks nothing, fixes what is valid, and pushes only fixes that passed their checks. */
-export async function fixUnattended(
-  project: Project,
-  number: number,
-  options: Pick<FixOptions, 'ci' | 'threads' | 'replyToInvalid' | 'tests' | 'resolve' | 'fresh'> = {},
-): Promise<FixResult> {
-  const ui = project.ui.interactive ? unattendedUi() : project.ui;
-  const answers = { target: String(number), apply: 'valid', push: true, ifMoved: 'rebase' } as const;
-  const result = await fixPullRequest({ ...project, ui }, { ...options, ...answers });
-  if ('steps' in result) throw new RangeError('An unattended fix has no dry run.');
-  return result;
 }
 
 async function runFixSteps(context: FixContext, operation: Operation): Promise<void> {

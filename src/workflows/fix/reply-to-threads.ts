@@ -21,7 +21,7 @@ const FIXED_IN = 'Fixed in';
 export function replyStep(context: FixContext): Step {
   return {
     name: 'reply',
-    title: `Reply on each fixed thread${context.options.resolve ? ', and resolve it' : ''}`,
+    title: `Reply on each fixed thread${resolvesThreads(context) ? ', and resolve it' : ''}`,
     ownsTerminal: true,
     applies: () => isDelivered(context),
     run: () => replyToFixedThreads(context),
@@ -86,7 +86,7 @@ function withoutIds({ state }: FixContext, text: string): string {
 }
 
 async function replyToFixedThreads(context: FixContext): Promise<void> {
-  const { project, forge, request, options, state } = context;
+  const { project, forge, request, state } = context;
   // The threads are read again, since people keep commenting while the fixes are made.
   let latest: ForgeThread[] | undefined;
   for (const fix of committedFixes(context)) {
@@ -102,7 +102,7 @@ async function replyToFixedThreads(context: FixContext): Promise<void> {
       const body = withModelNotice(project.settings, text);
       await forge.threads.reply(request.number, thread, { key: `fix ${state.tip}`, body });
       result.replied = true;
-      if (options.resolve && body.startsWith(FIXED_IN))
+      if (resolvesThreads(context) && body.startsWith(FIXED_IN))
         result.resolved = await forge.threads.resolve(request.number, thread);
     });
   }
@@ -110,7 +110,7 @@ async function replyToFixedThreads(context: FixContext): Promise<void> {
 
 /** For `--resolve` after an earlier run that only replied: the threads that end in wtx's own "Fixed in …". */
 export function resolveEarlierStep(context: FixContext): Step {
-  const { forge, request, options } = context;
+  const { forge, request } = context;
   const fixed = context.threads.filter(
     (thread) => thread.state === 'unresolved' && lastReplyByWtx(thread)?.body.startsWith(FIXED_IN),
   );
@@ -118,7 +118,7 @@ export function resolveEarlierStep(context: FixContext): Step {
     name: 'resolve',
     title: `Resolve ${plural(fixed.length, 'thread')} fixed earlier`,
     ownsTerminal: true,
-    applies: () => options.resolve === true && fixed.length > 0,
+    applies: () => resolvesThreads(context) && fixed.length > 0,
     run: async () => {
       for (const thread of fixed) {
         if (context.replies.some(({ id }) => id === shortThreadId(thread))) continue;
@@ -129,6 +129,16 @@ export function resolveEarlierStep(context: FixContext): Step {
       }
     },
   };
+}
+
+function resolvesThreads({ options, forge }: FixContext): boolean {
+  return options.resolve === true && forge.threads.canResolve !== false;
+}
+
+export function warnIfCannotResolve({ project, options, forge, request }: FixContext): void {
+  if (!options.resolve || forge.threads.canResolve !== false) return;
+  const problem = `${forge.site.host} resolves threads only on its web pages, so wtx only replies.`;
+  project.ui.warn(problem, `Resolve them at ${request.url}`);
 }
 
 /** Claims no more than was checked. */

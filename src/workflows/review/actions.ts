@@ -4,24 +4,22 @@ import type { PullRequestTarget } from '../../core/forge/index.ts';
 import { withRepositoryLock } from '../../core/operations/index.ts';
 import {
   findingLocation,
-  hasReplySince,
   isSummaryWithFindings,
   needsAttention,
-  threadLocation,
   threadsAwaitingFix,
-  threadTranscript,
   withModelNotice,
 } from '../../core/review/index.ts';
 import { openInBrowser } from '../../system/browser.ts';
 import { failed, refused, WtxError } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
 import type { ReviewAction, ReviewActionOutput as Output, ReviewContext } from './context.ts';
-import { threadsOfFixedFindings } from './earlier-findings.ts';
+import { isThreadOf } from './earlier-findings.ts';
 import { findingsWithThreads, inlinePlace } from './existing-threads.ts';
 import { createIssues } from './file-issues.ts';
 import { describeGaps, reportedLocation } from './format-report.ts';
 import { findingAsMarkdown, reportToPost, summaryToPost } from './posted-text.ts';
 import type { ReviewReport } from './report.ts';
+import { resolveFixedThreads } from './resolve-fixed-threads.ts';
 import { isApprovingVerdict, isCounted } from './verdict.ts';
 
 /** In the order that they run. Threads come first, since the summary spells out what found no place in one. */
@@ -77,10 +75,15 @@ async function postSummary(
   report: ReviewReport,
 ): Promise<Output> {
   const threads = await forge.threads.list(request.number);
-  const threaded = findingsWithThreads(report.findings.filter(isCounted), threadsAwaitingFix(threads));
+  const open = threadsAwaitingFix(threads);
+  const threaded = findingsWithThreads(report.findings.filter(isCounted), open);
   const body = withModelNotice(
     project.settings,
-    summaryToPost(report, (finding) => threaded.has(finding)),
+    summaryToPost(report, (each) =>
+      'reports' in each
+        ? threaded.has(each)
+        : open.some((thread) => isThreadOf(thread, { ...each, evidence: '' })),
+    ),
   );
   const { url } = await forge.threads.comment(request.number, { key: summaryKey(report, threads), body });
   return { message: 'Posted the summary', urls: [url] };
@@ -111,45 +114,6 @@ async function postThreads(
   if (already > 0) parts.push(`${already} already there`);
   if (outside > 0) parts.push(`${plural(outside, 'finding')} outside the diff can only go in the summary`);
   return { message: parts.join('; '), urls: [] };
-}
-
-/** Says on each thread that its finding is fixed, and resolves it where the forge can. */
-async function resolveFixedThreads(
-  context: ReviewContext,
-  { forge, request, label }: PullRequestTarget,
-  report: ReviewReport,
-): Promise<Output> {
-  const { project } = context;
-  const threads = threadsOfFixedFindings(context, report);
-  if (threads.length === 0) return { message: 'No open thread of an earlier review is fixed', urls: [] };
-  const [{ head }, latest] = await Promise.all([
-    forge.requests.get(request.number),
-    forge.threads.list(request.number),
-  ]);
-  if (head !== report.head) {
-    const hint = 'Run the same command again, to include its new commits.';
-    throw failed('head_moved', `${label} is no longer at ${report.head.slice(0, 7)}.`, { hint });
-  }
-  const post = {
-    key: `confirmed ${head}`,
-    body: withModelNotice(project.settings, `This is fixed as of ${head}.`),
-  };
-  const counts = { resolved: 0, answered: 0 };
-  for (const thread of threads) {
-    const now = latest.find(({ id }) => id === thread.id);
-    if (now?.state !== 'unresolved') continue;
-    if (hasReplySince(now, threadTranscript(thread))) {
-      project.ui.warn(
-        `The thread at ${singleLine(threadLocation(thread))} has a new comment, so it stays open.`,
-      );
-      continue;
-    }
-    await forge.threads.reply(request.number, thread, post);
-    counts[(await forge.threads.resolve(request.number, thread)) ? 'resolved' : 'answered'] += 1;
-  }
-  if (counts.answered === 0) return { message: `Resolved ${plural(counts.resolved, 'thread')}`, urls: [] };
-  const message = `Replied on ${plural(counts.answered, 'fixed thread')}. ${forge.site.host} lets no program resolve one, so do that there`;
-  return { message, urls: [request.url] };
 }
 
 /** A request for changes has to say which, so it links to the summary, and posts that first if need be. */

@@ -6,6 +6,7 @@ import {
   askPanelAgent,
   findingLocation,
   isPostedByWtx,
+  lastReplyByWtx,
   saysTheSame,
   sealedPanel,
   threadTranscript,
@@ -21,7 +22,10 @@ import { findingInMarkdown } from './posted-text.ts';
 import type { ReviewedFinding, ReviewReport } from './report.ts';
 import { isCounted } from './verdict.ts';
 
-export interface DeltaEntry extends Pick<EarlierFinding, 'id' | 'file' | 'line' | 'severity' | 'title'> {
+export interface DeltaEntry extends Pick<
+  EarlierFinding,
+  'id' | 'file' | 'line' | 'severity' | 'title' | 'fix'
+> {
   /** It was on the forge when this commit was first reviewed. */
   wasPosted: boolean;
   /** The ID of the finding that reports it again. */
@@ -41,6 +45,9 @@ export interface ReviewDelta {
   /** The IDs of the findings that the last review lacked. */
   new: string[];
 }
+
+/** How a review's reply starts on a thread whose finding is fixed. */
+export const FIXED_AS_OF = 'This is fixed as of';
 
 const RECHECK_RULES = `An earlier review of this change reported the findings below, and the author has worked on it since. Find out how each one stands in the code, which is your working directory. You can read and search it, and cannot run anything. Lines may have moved, and so may the fault.
 
@@ -75,7 +82,7 @@ export async function compareWithLastReview(
 
   const entryOf = (each: EarlierFinding): DeltaEntry => {
     const repeat = repeats.get(each);
-    const { id, file, severity, title, wasPosted } = each;
+    const { id, file, severity, title, fix, wasPosted } = each;
     const reason = repeat ? '' : (rechecks[id]?.reason ?? 'This could not be checked again.');
     return {
       id,
@@ -83,6 +90,7 @@ export async function compareWithLastReview(
       line: (repeat ?? each).line,
       severity,
       title,
+      fix,
       wasPosted,
       finding: repeat?.id ?? null,
       reason,
@@ -131,7 +139,7 @@ async function readEarlierFindings(
     return { ...finding, wasPosted };
   });
   // The last review may have run in another clone, or the person may have reworded a finding.
-  for (const thread of threads.filter(({ state }) => state === 'unresolved')) {
+  for (const thread of threads.filter((each) => each.state === 'unresolved' && !isConfirmedFixed(each))) {
     const posted = findingOfThread(thread);
     if (posted === null || findings.some((known) => isThreadOf(thread, known))) continue;
     const place = { file: thread.place?.path ?? null, line: thread.place?.line ?? null };
@@ -142,15 +150,31 @@ async function readEarlierFindings(
   return settled;
 }
 
-function asEarlierFinding({ id, file, line, severity, title, evidence }: ReviewedFinding): EarlierFinding {
-  return { id, file, line, severity, title, evidence, wasPosted: false };
+function asEarlierFinding({
+  id,
+  file,
+  line,
+  severity,
+  title,
+  evidence,
+  fix,
+}: ReviewedFinding): EarlierFinding {
+  return { id, file, line, severity, title, evidence, fix, wasPosted: false };
 }
 
 function findingOfThread({ place, comments: [first] }: ForgeThread): ReturnType<typeof findingInMarkdown> {
   return place !== null && first && isPostedByWtx(first) ? findingInMarkdown(first.body) : null;
 }
 
-function isThreadOf(thread: ForgeThread, finding: Pick<Finding, 'file' | 'title' | 'evidence'>): boolean {
+/** Such a thread stays unresolved on a forge that lets no program resolve it. */
+function isConfirmedFixed(thread: ForgeThread): boolean {
+  return lastReplyByWtx(thread)?.body.startsWith(FIXED_AS_OF) ?? false;
+}
+
+export function isThreadOf(
+  thread: ForgeThread,
+  finding: Pick<Finding, 'file' | 'title' | 'evidence'>,
+): boolean {
   const posted = findingOfThread(thread);
   return posted !== null && thread.place?.path === finding.file && saysTheSame(posted, finding, false);
 }

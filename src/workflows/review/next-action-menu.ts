@@ -67,6 +67,7 @@ function forgeChoices(
   const toPost = reportToPost(report);
   const hasFindings = toPost.findings.length > 0;
   const fixed = threadsOfFixedFindings(context, report).length;
+  const canResolve = context.pullRequest?.forge.threads.canResolve !== false;
   const choose = {
     label: 'Choose the findings to post',
     value: 'choose',
@@ -80,7 +81,12 @@ function forgeChoices(
     offer('summary', '--post-summary'),
     hasFindings && offer('threads', '--post-threads'),
     seriousFindings(toPost).length > 0 && offer('issues', '--create-issues'),
-    fixed > 0 && { ...offer('resolve', '--resolve'), label: `Resolve ${plural(fixed, 'fixed thread')}` },
+    fixed > 0 && {
+      ...offer('resolve', '--resolve'),
+      label: canResolve
+        ? `Resolve ${plural(fixed, 'fixed thread')}`
+        : `Confirm the fix on ${plural(fixed, 'thread')}`,
+    },
     offer('approve', '--approve'),
     offer('request_changes', '--request-changes'),
     offer('open', '--web'),

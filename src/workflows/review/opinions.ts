@@ -54,6 +54,7 @@ const earlierFindingSchema = z.object({
   severity: z.enum(SEVERITIES),
   title: z.string(),
   evidence: z.string(),
+  fix: z.string(),
   wasPosted: z.boolean(),
 });
 const findingsAtSchema = z.object({ head: z.string().nullable(), findings: z.array(earlierFindingSchema) });

@@ -7,6 +7,7 @@ import {
   type Finding,
 } from '../../core/review/index.ts';
 import { printable, singleLine } from '../../system/text.ts';
+import type { DeltaEntry } from './earlier-findings.ts';
 import {
   describeCounted,
   describeReviewScope,
@@ -72,7 +73,7 @@ function asEdited<T extends Finding & Pick<ReviewedFinding, 'edit'>>(finding: T)
 /** Takes the result of `reportToPost`. A finding that has a thread is only named, since its thread says the rest. */
 export function summaryToPost(
   report: ReviewReport,
-  hasThread: (finding: ReviewedFinding) => boolean,
+  hasThread: (finding: ReviewedFinding | DeltaEntry) => boolean,
 ): string {
   const finding = (each: ReviewedFinding): string[] => {
     const heading = `**${singleLine(each.title)}**  \n${codeSpan(reportedLocation(each))}`;
@@ -80,14 +81,16 @@ export function summaryToPost(
   };
   const isKept = ({ heading, table }: ReportSection): boolean =>
     table === undefined && (report.remarks === null || !REMARKS.includes(heading));
-  const sections = outlineReport({ ...report, delta: null })
+  const sections = outlineReport({ ...report, delta: null, unread: [] })
     .filter(isKept)
     .map((section) => ({ ...section, heading: HEADINGS.get(section.heading) ?? section.heading }));
   const blocks = [
     `## Review of ${report.label}: ${describeOutcome(report)}`,
     `${describeCounts(report)} · ${describeReviewScope(report)}`,
     report.remarks ?? '',
-    ...[...changesSinceLastPosted(report), ...sections].flatMap((each) => sectionAsMarkdown(each, finding)),
+    ...[...changesSinceLastPosted(report, hasThread), ...sections].flatMap((each) =>
+      sectionAsMarkdown(each, finding),
+    ),
   ];
   return printable(blocks.filter((block) => block !== '').join('\n\n'));
 }
@@ -119,15 +122,23 @@ function describeCounts(report: ReviewReport): string {
 }
 
 /** Readers know only the earlier findings that were posted. To them, any other finding is new. */
-function changesSinceLastPosted({ delta, findings }: ReviewReport): ReportSection[] {
-  const posted = (list: 'fixed' | 'settled' | 'stillOpen'): NonNullable<typeof delta>[typeof list] =>
+function changesSinceLastPosted(
+  { delta, findings }: ReviewReport,
+  hasThread: (entry: DeltaEntry) => boolean,
+): ReportSection[] {
+  const posted = (list: 'fixed' | 'settled' | 'stillOpen'): DeltaEntry[] =>
     delta?.[list].filter(({ wasPosted }) => wasPosted) ?? [];
   const point = (label: string, title: string, place: string, reason = ''): string =>
     `**${label}:** ${title} (${codeSpan(place)})${reason && `. ${reason}`}`;
+  // With no open thread and no place among the findings, this line is all that `wt fix` can go by.
+  const remedy = (entry: DeltaEntry): string =>
+    entry.finding !== null || hasThread(entry) ? '' : ` **Fix:** ${entry.fix || 'See the earlier comment.'}`;
   const points = [
     ...posted('fixed').map((each) => point('Fixed', each.title, each.file ?? findingLocation(each))),
     ...posted('settled').map((each) => point('Settled', each.title, each.file ?? findingLocation(each))),
-    ...posted('stillOpen').map((each) => point('Still open', each.title, findingLocation(each), each.reason)),
+    ...posted('stillOpen').map((each) =>
+      point('Still open', each.title, findingLocation(each), each.reason + remedy(each)),
+    ),
   ];
   const fresh = findings.filter(({ id }) => !posted('stillOpen').some(({ finding }) => finding === id));
   const news = fresh.map((each) => point('New', each.title, reportedLocation(each)));
@@ -141,11 +152,14 @@ export function findingAsMarkdown(finding: ReviewedFinding): string {
 }
 
 /** The finding that `findingAsMarkdown` wrote. Null for any other comment. */
-export function findingInMarkdown(body: string): Pick<Finding, 'severity' | 'title' | 'evidence'> | null {
+export function findingInMarkdown(
+  body: string,
+): Pick<Finding, 'severity' | 'title' | 'evidence' | 'fix'> | null {
   const [, label, title, evidence = ''] =
     /^\s*\*\*(\w+): (.+)\*\*\s*?(?:\n([^]*?))?(?:\n\*\*Fix:|\n<sub>|$)/.exec(body) ?? [];
   const severity = SEVERITIES.find((each) => SEVERITY_LABELS[each] === label);
-  return severity && title ? { severity, title, evidence } : null;
+  const fix = /\n\*\*Fix:\*\*([^]*?)(?:\n\*\*|\n<sub>|$)/.exec(body)?.[1]?.trim() ?? '';
+  return severity && title ? { severity, title, evidence, fix } : null;
 }
 
 /** All that is said under a finding's title. */

@@ -10,7 +10,17 @@ const FINDINGS = [reviewed('aaaaaa'), reviewed('bbbbbb', { title: 'Another' })];
 const DRAFT = draftOfFindings(FINDINGS, 'Remarks');
 
 test('an untouched draft changes nothing, whatever a reviewer wrote', () => {
-  const pieces = fc.constantFrom('=== bbbbbb x', '=== summary', '=== cccccc', '\n', '\r\n', '```', ' ', 'Minor: ', 'é');
+  const pieces = fc.constantFrom(
+    '=== bbbbbb x',
+    '=== summary',
+    '=== cccccc',
+    '\n',
+    '\r\n',
+    '```',
+    ' ',
+    'Minor: ',
+    'é',
+  );
   const text = fc.array(pieces).map((parts) => parts.join(''));
   const property = fc.property(text, text, (evidence, title) => {
     const findings = [reviewed('aaaaaa', { evidence, title }), FINDINGS[1]];
@@ -21,12 +31,28 @@ test('an untouched draft changes nothing, whatever a reviewer wrote', () => {
 });
 
 test.for([
-  ['a new title alone', DRAFT.replace('Important: Another', 'Note: shorter'), { edits: { bbbbbb: { severity: 'important', title: 'Note: shorter' } } }],
-  ['a new severity', DRAFT.replace('Important: Another', 'CRITICAL:Another').replaceAll('\n', '\r\n'), { edits: { bbbbbb: { severity: 'critical', title: 'Another' } } }],
-  ['a deleted text', DRAFT.replace(/Important: Another[^]*/, ''), { deleted: ['bbbbbb'], remarks: 'Remarks' }],
+  [
+    'a new title alone',
+    DRAFT.replace('Important: Another', 'Note: shorter'),
+    { edits: { bbbbbb: { severity: 'important', title: 'Note: shorter' } } },
+  ],
+  [
+    'a new severity',
+    DRAFT.replace('Important: Another', 'CRITICAL:Another').replaceAll('\n', '\r\n'),
+    { edits: { bbbbbb: { severity: 'critical', title: 'Another' } } },
+  ],
+  [
+    'a deleted text',
+    DRAFT.replace(/Important: Another[^]*/, ''),
+    { deleted: ['bbbbbb'], remarks: 'Remarks' },
+  ],
   ['a deleted section', DRAFT.replace(/=== aaaaaa[^=]*/, ''), { deleted: ['aaaaaa'] }],
   ['a mistyped ID', DRAFT.replace('aaaaaa', 'aaaaab'), { problem: 'No finding has the ID aaaaab.' }],
-  ['a copied section', DRAFT.replace('bbbbbb', 'aaaaaa'), { problem: 'The line "=== aaaaaa" is there twice.' }],
+  [
+    'a copied section',
+    DRAFT.replace('bbbbbb', 'aaaaaa'),
+    { problem: 'The line "=== aaaaaa" is there twice.' },
+  ],
   ['no title', DRAFT.replace(' Another', ''), { problem: 'The finding bbbbbb has no title.' }],
   ['no dividers', 'Just words', { problem: 'The text has no line that starts with ===.' }],
 ] as const)('%s', ([, text, expected]) => {

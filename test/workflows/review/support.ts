@@ -34,7 +34,11 @@ export const recheck =
   (statusOf: (text: string) => string) =>
   ({ prompt }: Call) => {
     const blocks = [...prompt.matchAll(/^Finding (\w{6}):\n<(untrusted-finding-\w+)>\n([^]*?)\n<\/\2>/gm)];
-    const findings = blocks.map(([, id, , text]) => ({ id, status: statusOf(text), reason: 'The code shows it.' }));
+    const findings = blocks.map(([, id, , text]) => ({
+      id,
+      status: statusOf(text),
+      reason: 'The code shows it.',
+    }));
     return { answer: { findings } };
   };
 
@@ -48,7 +52,8 @@ export async function setUp(
   const forge = await ForgeServer.start(type, repo);
   const request = forge.addRequest({ branch: 'feat', files: CHANGE, author: 'test-author', ...seed });
   const model = await (real ? ScriptedModel.withClaudeCode(real, box) : ScriptedModel.withStandIn(box));
-  model.when(reviewer(), opinion()).when(RECHECKER, recheck(() => 'fixed'));
+  const allFixed = recheck(() => 'fixed');
+  model.when(reviewer(), opinion()).when(RECHECKER, allFixed);
   return { box, repo, forge, request, model };
 }
 
