@@ -16,6 +16,7 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
     'wt commit -m "feat: greet"',
     'wt commit ENG-391',
     'wt commit --fix',
+    'wt commit --reviewer ada,acme/web --label bug',
     'wt commit --dry-run',
     'wt commit --review full',
   ];
@@ -39,6 +40,11 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
       summary: 'What to do with files that seem unrelated to the ticket. With no terminal: keep.',
     }),
     draft: Flags.boolean({ allowNo: true, summary: 'Make the pull request a draft, or mark it as ready.' }),
+    reviewer: repeatableFlag({
+      helpValue: '<name>',
+      summary: 'Ask a user, or a team as org/team, to review the pull request.',
+    }),
+    label: repeatableFlag({ helpValue: '<name>', summary: 'Add a label to the pull request.' }),
     learned: Flags.string({
       helpValue: '<text>',
       summary:
@@ -61,6 +67,8 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
       unrelated: flags.unrelated,
       learned: flags.learned,
       draft: flags.draft,
+      reviewers: namesIn('--reviewer', flags.reviewer),
+      labels: namesIn('--label', flags.label),
     });
   }
 
@@ -75,4 +83,11 @@ function levelNamed(name: string | undefined): ReviewLevel | undefined {
   throw badUsage('invalid_level', `"${name}" is not a review level.`, {
     hint: 'Choose none, light or full.',
   });
+}
+
+/** As for gh and glab, the flag can be repeated or take a list with commas. */
+function namesIn(flag: string, values: readonly string[] = []): string[] {
+  const names = values.flatMap((value) => value.split(',')).map((name) => name.trim());
+  if (names.includes('')) throw badUsage('bad_usage', `${flag} has an empty name.`);
+  return names;
 }

@@ -56,6 +56,13 @@ export async function recentCommits(path: string, count: number): Promise<Logged
   });
 }
 
+/** The files that these commits add or change, each once. */
+export async function pathsChangedByCommits(cwd: string, commits: readonly string[]): Promise<string[]> {
+  if (commits.length === 0) return [];
+  const flags = ['--stdin', '-r', '-z', '--root', '--name-only', '--no-commit-id', '--diff-filter=AM'];
+  return [...new Set(await gitList(cwd, ['diff-tree', ...flags], { input: `${commits.join('\n')}\n` }))];
+}
+
 export async function hasMergeCommitsBetween(cwd: string, from: string, to: string): Promise<boolean> {
   return (await git(cwd, ['rev-list', '--merges', '-1', `${from}..${to}`])) !== '';
 }

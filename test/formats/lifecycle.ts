@@ -16,7 +16,7 @@ import { reviewAnswerSchema } from '../../src/core/review/read-answer.ts';
 import { readFixState } from '../../src/core/unfinished/fix-state.ts';
 import { askPanelAgent } from '../../src/core/review/panel.ts';
 import { readOpinions } from '../../src/workflows/review/opinions.ts';
-import { readLastReview } from '../../src/core/review/summary.ts';
+import { readLastReview } from '../../src/core/review/branch-review.ts';
 import { readSavedRun } from '../../src/core/operations/saved-runs.ts';
 import { A, B, BRANCH, DATA, just, UUID, withTracker, type StoredFormat } from './scene.ts';
 
@@ -107,7 +107,7 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
       readSavedRun(project, { command: FINISH_RUN_COMMAND, subject: 'feat/a', format: FINISH_RUN_FORMAT }),
   },
   'last-review': {
-    source: 'core/review/summary.ts',
+    source: 'core/review/branch-review.ts',
     at: `${BRANCH}/last-review.json`,
     open: ({ repo }) => readLastReview(repo, 'feat/a'),
   },

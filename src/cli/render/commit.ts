@@ -22,6 +22,8 @@ export function renderCommit(result: Committed): string {
     Commit: `${result.commit?.slice(0, 7) ?? ''} ${result.subject ?? ''}`,
     Branch: `${branch}, ${ship.remote === null ? 'not pushed' : `pushed to ${ship.remote}`}`,
     PR: request && `${request.label} ${request.status}${request.draft ? ' as a draft' : ''}: ${request.url}`,
+    Reviewers: request?.reviewers.join(', ') || null,
+    Labels: request?.labels.join(', ') || null,
     Review: describeReview(review),
     Fixed: joinTruncated([...new Set(result.fixes?.flatMap(({ files }) => files))]) || null,
     Simplified:

@@ -1,6 +1,7 @@
 // What an agent says when its work is done: kept with the task, posted on the ticket, and used in the pull request.
 import type { Repository } from '../../git/repository.ts';
 import { stableUuid } from '../../system/digest.ts';
+import { withoutLocalPaths, withoutWtxAdvice } from '../forge/index.ts';
 import type { Project } from '../project/index.ts';
 import { maskSecrets } from '../secrets/index.ts';
 import { AGENT_COMMENT_HEADINGS, writeToTicket } from '../tickets/index.ts';
@@ -66,6 +67,7 @@ async function findUnposted(
   posted: readonly PostedMessage[],
   said = readAgentReport(agentFolder(repo, worktree))?.closingMessage,
 ): Promise<string | null> {
-  const message = said === undefined ? '' : await publicAgentText(said);
+  const forReaders = withoutWtxAdvice(withoutLocalPaths(said ?? '', [worktree.path, repo.mainPath]));
+  const message = forReaders === '' ? '' : await publicAgentText(forReaders);
   return message === '' || posted.some(({ text }) => text === message) ? null : message;
 }

@@ -42,6 +42,18 @@ const schema = z.object({
   readComments: z.array(z.string()).optional(),
   /** A digest of the ticked tasks, as they were last copied to the ticket. */
   postedTicks: z.string().optional(),
+  /** What wtx has put on the branch's pull request, so that it does not put back what a person has taken off. */
+  pullRequest: z
+    .object({
+      number: z.int(),
+      /** The sections of its description. */
+      sections: z.array(z.string()),
+      /** The names from the settings, as `reviewer:<name>` and `label:<name>`. */
+      applied: z.array(z.string()),
+      /** The base that it got only because the branch's parent was not pushed. */
+      standInBase: z.string().optional(),
+    })
+    .optional(),
   /** What agents have cost on this branch, in US dollars. */
   costUsd: z.number(),
   /** Of planners, reviewers and fixers. Those of the worktree's own agent are in its usage file. */

@@ -69,6 +69,8 @@ export interface ForgeDefinition {
   webRoot?(apiUrl: string): string;
   /** What stands between the repository and the number in a pull request's URL, such as `pull`. */
   pullRequestPaths: readonly string[];
+  /** Where a repository keeps its pull request template, best first: in lower case, and without `.md` or `.txt`. */
+  templateFiles?: readonly string[];
   /** For its issues as tickets: their IDs' prefix, such as `GH`, and the same part of an issue's URL. */
   issues?: { prefix: string; paths: readonly string[] };
   token: ForgeTokenRules;

@@ -1,12 +1,11 @@
 import { digest } from '../../system/digest.ts';
+import { insertSection, SECTION, SECTION_NAMES, type SectionName } from './description-layout.ts';
 
 /** The parts of a pull request's description that wtx writes. Null removes one; one left out stays as it is. */
-export type DescriptionSections = Partial<Record<'ticket' | 'plan' | 'review' | 'summary', string | null>>;
-
-const SECTION = /<!-- wtx:([a-z]+) ([\da-f]{8}) -->((?:(?!<!-- wtx:)[^])*?)<!-- \/wtx:\1 -->/g;
+export type DescriptionSections = Partial<Record<SectionName, string | null>>;
 
 /**
- * Replaces wtx's sections and adds the missing ones at the end. Nothing outside them changes. A section's mark holds
+ * Replaces wtx's sections and adds the missing ones. Nothing outside them changes. A section's mark holds
  * a fingerprint of its text, so one that a person has written in is known, and is left alone.
  */
 export function withSections(description: string, sections: DescriptionSections): string {
@@ -17,9 +16,15 @@ export function withSections(description: string, sections: DescriptionSections)
     if (wanted === undefined || fingerprint(text) !== written) return whole;
     return wanted === null ? '' : marked(name, wanted);
   });
-  const added = [...pending].flatMap(([name, text]) => (text ? [marked(name, text)] : []));
-  if (added.length === 0) return updated;
-  return [...(updated.trim() === '' ? [] : [updated.trimEnd()]), ...added].join('\n\n');
+  return SECTION_NAMES.reduce((whole, name) => {
+    const text = pending.get(name);
+    return text ? insertSection(whole, name, marked(name, text)) : whole;
+  }, updated);
+}
+
+/** The names of wtx's sections that a description has. */
+export function sectionsIn(description: string): string[] {
+  return [...description.matchAll(SECTION)].map(([, name = '']) => name);
 }
 
 /** What people wrote around wtx's sections. */

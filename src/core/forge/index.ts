@@ -8,7 +8,12 @@ export {
   type BranchPullRequest,
 } from './branch-pull-requests.ts';
 export { combinedCiState, readCi } from './ci-status.ts';
-export { withoutSections, withSections, type DescriptionSections } from './description-sections.ts';
+export {
+  sectionsIn,
+  withoutSections,
+  withSections,
+  type DescriptionSections,
+} from './description-sections.ts';
 export {
   detectForge,
   forgeAt,
@@ -36,3 +41,4 @@ export { forcePushHint, unpushedSubmodulesRefusal } from './push-refusals.ts';
 export { isMergedIntoBase } from './merged-into-base.ts';
 export { retargetStackedPullRequests } from './retarget-stacked.ts';
 export { shippingFor, type Shipping } from './ship-method.ts';
+export { selfContainedMarkdown, withoutLocalPaths, withoutWtxAdvice } from './text-for-readers.ts';

@@ -1,4 +1,12 @@
 // The review engine: it chooses reviewers, runs them at once, and turns their answers into a verdict.
+export { acceptedFindingsOf } from './accepted-findings.ts';
+export {
+  LAST_REVIEW_FORMAT,
+  readBranchReview,
+  readLastReview,
+  saveLastReview,
+  type BranchReview,
+} from './branch-review.ts';
 export { withoutDeniedContent } from './denied-files.ts';
 export { withDiffBriefing } from './diff-briefing.ts';
 export { filterAndMergeReports } from './filter-reports.ts';
@@ -25,7 +33,7 @@ export {
   type PanelAnswer,
   type ReviewPanel,
 } from './panel.ts';
-export { globMatcher, isGeneratedFile } from './path-kinds.ts';
+export { globMatcher, isTestFile, isGeneratedFile } from './path-kinds.ts';
 export { readableItems, reviewAnswerSchema } from './read-answer.ts';
 export { diffSinceMergeBase, fetchPullRequestDiff } from './read-diff.ts';
 export { relativeToCheckout, withRelativePaths } from './report-locations.ts';
@@ -46,10 +54,7 @@ export {
   commitVerdict,
   describeReview,
   describeReviewDetails,
-  LAST_REVIEW_FORMAT,
-  readLastReview,
   reviewSummarySchema,
-  saveLastReview,
   unreviewedSummary,
   type ReviewSummary,
 } from './summary.ts';
@@ -65,3 +70,4 @@ export {
   threadTranscript,
 } from './threads.ts';
 export { describeUnreadFile, listUnreadFiles, type UnreadFile } from './unread-files.ts';
+export { describeAcceptedFinding, describeReviewForReaders } from './wording-for-readers.ts';

@@ -62,7 +62,7 @@ const isSetting = globMatcher([
   '*.{json,jsonc,yaml,yml,toml,ini,cfg}',
   '.{editorconfig,gitignore,prettierrc,prettierignore,eslintrc,eslintignore,dockerignore,nvmrc}',
 ]);
-const isTest = globMatcher([
+export const isTestFile = globMatcher([
   '{test,tests,spec,e2e,__tests__,__mocks__,__snapshots__,testdata}',
   '*.{test,spec}.*',
   '*_{test,spec}.*',
@@ -72,7 +72,7 @@ const isTest = globMatcher([
 /** Docs, tests, styles and plain settings. An unknown kind of file is source. */
 export function needsNoReview(path: string): boolean {
   if (isManifest(path)) return false;
-  return isNotice.test(path) || [isDocument, isTest, isStyle, isSetting].some((test) => test(path));
+  return isNotice.test(path) || [isDocument, isTestFile, isStyle, isSetting].some((test) => test(path));
 }
 
 /** By name alone: a branch's own `.gitattributes` could call anything generated. */

@@ -1,9 +1,6 @@
 import * as z from 'zod';
-import type { Repository } from '../../git/repository.ts';
-import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { plural } from '../../system/text.ts';
 import { REVIEW_LEVELS } from '../settings/index.ts';
-import { branchDataPath } from '../storage/index.ts';
 import {
   describeFilteredFinding,
   describeFinding,
@@ -38,15 +35,6 @@ export const reviewSummarySchema = z.object({
 
 export type ReviewSummary = z.infer<typeof reviewSummarySchema>;
 
-const schema = z.object({ commit: z.string(), review: reviewSummarySchema });
-type LastReview = z.infer<typeof schema>;
-export const LAST_REVIEW_FORMAT: DocumentFormat<LastReview> = {
-  version: 1,
-  schema,
-  disposable: true,
-  undoable: true,
-};
-
 export function unreviewedSummary(choice: ReviewLevelChoice): ReviewSummary {
   const nothing = {
     findings: [],
@@ -70,7 +58,7 @@ export function commitVerdict(
   return hasImportant || unread.some(({ isCode }) => isCode) ? 'warn' : 'pass';
 }
 
-/** One line, for a summary, a ticket or a pull request's description. */
+/** One line, for a terminal. */
 export function describeReview(review: ReviewSummary): string {
   const { level, reason, reviewers, verdict, findings, suppressed, misplaced, leftOut } = review;
   if (verdict === null) return `not reviewed (${reason})`;
@@ -102,13 +90,4 @@ export function describeReviewDetails({ findings, filtered = [], unread = [] }: 
     ]),
     ...unread.map((file) => `not read: ${describeUnreadFile(file)}`),
   ];
-}
-
-/** The review of the latest commit that `commit` made on a branch. */
-export function readLastReview(repo: Repository, branch: string): Promise<LastReview | null> {
-  return readDocument(branchDataPath(repo, branch, 'last-review.json'), LAST_REVIEW_FORMAT);
-}
-
-export function saveLastReview(repo: Repository, branch: string, last: LastReview): Promise<void> {
-  return writeDocument(branchDataPath(repo, branch, 'last-review.json'), LAST_REVIEW_FORMAT, last);
 }

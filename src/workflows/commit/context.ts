@@ -34,6 +34,10 @@ export interface CommitOptions extends SecretOptions {
   learned?: string;
   /** Whether the pull request is a draft. Left out, a new one is not, and an open one stays as it is. */
   draft?: boolean;
+  /** Asked to review the pull request, besides those of `ship.reviewers`. A team is `org/team`. */
+  reviewers?: string[];
+  /** For the pull request, besides those of `ship.labels`. */
+  labels?: string[];
   /** Set by `start --chain`: nothing optional is asked, and the summary is one line. */
   chain?: boolean;
 }
@@ -77,6 +81,9 @@ export interface CommitDelivery {
     url: string;
     draft: boolean;
     status: 'opened' | 'updated';
+    /** Those that this run added. */
+    reviewers: string[];
+    labels: string[];
   } | null;
   /** Null if there was no ticket, or nothing to tell it. */
   ticketUpdate: 'updated' | 'waiting' | 'rejected' | 'unknown_ticket' | null;

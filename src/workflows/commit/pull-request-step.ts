@@ -3,17 +3,17 @@ import { detectForge, forgeWords, pullRequestLabel } from '../../core/forge/inde
 import type { Step } from '../../core/operations/index.ts';
 import { hasCommitsBeyond } from '../../git/commits.ts';
 import { publishPullRequest } from '../open-pull-request/open-pull-request.ts';
-import { hasUndeliveredCommit, readTicketOnce, type CommitContext } from './context.ts';
+import { hasUndeliveredCommit, readTicketOnce, type CommitContext, type CommitOptions } from './context.ts';
 
-/** The step that opens or updates the branch's pull request, where the profile or `--draft` asks for one. */
+/** The step that opens or updates the branch's pull request, where the profile or a flag asks for one. */
 export async function pullRequestSteps(context: CommitContext): Promise<Step[]> {
   const { project, worktree, options, journal } = context;
-  const isWanted = project.settings.workflow.ship.open_pr === 'commit' || options.draft !== undefined;
+  const isWanted = project.settings.workflow.ship.open_pr === 'commit' || changesPullRequest(options);
   const site = detectForge(project);
   const shipsByPullRequest = worktree.shipping.method === 'pr';
   if (!shipsByPullRequest || worktree.isMainline || site === null) {
     const needs = 'ship.method pr, a feature branch and a remote on a known forge';
-    if (options.draft || (isWanted && site === null && shipsByPullRequest))
+    if (options.draft || hasNames(options) || (isWanted && site === null && shipsByPullRequest))
       project.ui.warn(`No pull request is opened: that needs ${needs}.`);
     return [];
   }
@@ -29,19 +29,35 @@ export async function pullRequestSteps(context: CommitContext): Promise<Step[]> 
       const { branch, path, ticket } = worktree;
       const updatesTicket = journal.entries.made.some((made) => made.ticket === ticket);
       const known = updatesTicket ? await readTicketOnce(context) : undefined;
-      const wanted = { branch, path, ticket, known, draft: options.draft };
-      const { request, status, link } = await publishPullRequest(project, wanted);
+      const { reviewers, labels } = options;
+      const wanted = { branch, path, ticket, known, draft: options.draft, reviewers, labels };
+      const { request, status, link, added } = await publishPullRequest(project, wanted);
       const { number, url, draft } = request;
       context.link = link;
-      context.delivery.request = { number, label: pullRequestLabel(site, number), url, draft, status };
+      context.delivery.request = {
+        number,
+        label: pullRequestLabel(site, number),
+        url,
+        draft,
+        status,
+        ...added,
+      };
     },
   };
   return [step];
 }
 
-/** With no new commit, a branch that was pushed by hand still gets its pull request, and `--draft` still changes one. */
+/** With no new commit, a branch that was pushed by hand still gets its pull request, and a flag still changes one. */
 async function isNeededAnyway({ project, worktree, options }: CommitContext): Promise<boolean> {
-  if (options.draft === undefined && (await readStage(project.repo, worktree.branch)) === 'in_review')
+  if (!changesPullRequest(options) && (await readStage(project.repo, worktree.branch)) === 'in_review')
     return false;
   return hasCommitsBeyond(worktree.path, 'HEAD', worktree.baseRefs);
+}
+
+function changesPullRequest(options: CommitOptions): boolean {
+  return options.draft !== undefined || hasNames(options);
+}
+
+function hasNames({ reviewers = [], labels = [] }: CommitOptions): boolean {
+  return reviewers.length + labels.length > 0;
 }

@@ -1,8 +1,14 @@
 import { planProgress, postClosingMessage, readPlan, readTask } from '../../core/agents/index.ts';
 import type { WantedState } from '../../core/contracts/index.ts';
+import { withoutLocalPaths } from '../../core/forge/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { describeReview, globMatcher } from '../../core/review/index.ts';
+import {
+  acceptedFindingsOf,
+  describeAcceptedFinding,
+  describeReviewForReaders,
+  globMatcher,
+} from '../../core/review/index.ts';
 import { writeToTicket } from '../../core/tickets/index.ts';
 import type { UndeliveredCommit } from '../../core/unfinished/index.ts';
 import { pathsInDiff, type FileDiff } from '../../git/diff.ts';
@@ -46,7 +52,8 @@ async function postProgress(context: CommitContext, made: UndeliveredCommit): Pr
   // An agent that is still open has had no `start` to post it.
   if (ticket === worktree.ticket) await postClosingMessage(project, { ...worktree, ticket });
   const learned = made.learned ?? context.options.learned ?? null;
-  const body = await progressComment(worktree, { ...made, learned });
+  const comment = await progressComment(worktree, { ...made, learned });
+  const body = withoutLocalPaths(comment, [worktree.path, project.repo.mainPath]);
   const task = await readTask(project.repo, worktree.branch);
   const { skipped, rejected, waiting } = await writeToTicket(project, ticket, {
     change: { state: stateAfterCommit(context), addLabelsIfKnown: made.labels },
@@ -74,7 +81,8 @@ async function progressComment(worktree: CommitWorktree, made: UndeliveredCommit
     `\`${made.commit.slice(0, 7)}\` ${singleLine(made.subject)}`,
     '',
     `- Branch: \`${branch}\`, ${shipping.remote === null ? 'not pushed' : `pushed to ${shipping.remote}`}`,
-    `- Review: ${singleLine(describeReview(made.review))}`,
+    `- Review: ${describeReviewForReaders(made.review)}`,
+    ...acceptedFindingsOf(made.review).map((found) => describeAcceptedFinding(found).replace(/^/gm, '  ')),
     ...(tasks?.total ? [`- Plan: ${tasks.done} of ${tasks.total} tasks done`] : []),
     ...(learned === '' ? [] : ['', '### Learned', '', learned]),
   ].join('\n');

@@ -1,4 +1,4 @@
-import { enterStage, readPlan, readTask } from '../../core/agents/index.ts';
+import { enterStage, readTask } from '../../core/agents/index.ts';
 import {
   baseBranch,
   baseRefNames,
@@ -13,15 +13,17 @@ import {
   type DescriptionSections,
 } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { describeReview, readLastReview } from '../../core/review/index.ts';
 import { tryReadTicket, writeToTicket } from '../../core/tickets/index.ts';
 import { deriveCommitMessage, isConventional, withTicketInSubject } from '../../core/versioning/index.ts';
 import { commitsOnlyIn, type Commit } from '../../git/commits.ts';
 import { branchRef, remoteRef, resolveCommit } from '../../git/refs.ts';
-import { hideSecrets } from '../../system/secrets.ts';
-import { singleLine } from '../../system/text.ts';
+import { describeBranch, warnOfUnlistedFindings } from './description.ts';
+import { readTemplate } from './read-template.ts';
+import { addReviewersAndLabels, type ReviewersAndLabels } from './reviewers-and-labels.ts';
+import { describeStack, readStack, updateStackLists } from './stack-list.ts';
+import { readPullRequestNotes, savePullRequestNotes, writeDescription } from './write-description.ts';
 
-interface PublishOptions {
+interface PublishOptions extends Partial<ReviewersAndLabels> {
   /** It has to be pushed already. */
   branch: string;
   /** The branch's worktree, which holds the plan. */
@@ -39,33 +41,54 @@ interface Published {
   status: 'opened' | 'updated';
   /** Null if the ticket has it already. */
   link: TicketLink | null;
+  added: ReviewersAndLabels;
 }
-
-/** Leaves room in a description, which a forge may limit to 65,536 characters. */
-const LONGEST_PLAN = 30_000;
 
 /** Opens or updates the branch's pull request, and links it on the ticket. Safe to repeat. Not for a dry run. */
 export async function publishPullRequest(project: Project, options: PublishOptions): Promise<Published> {
-  const { branch, draft, known } = options;
+  const { branch, path, draft, known } = options;
   const forge = await project.services.forge(project);
   const [found, ticket] = await Promise.all([
     forge.requests.find(branch),
     options.ticket === null || known !== undefined ? (known ?? null) : tryReadTicket(project, options.ticket),
   ]);
-  const isOpen = found?.state === 'open';
-  const body = withSections(isOpen ? found.body : '', await sectionsFor(project, options, ticket));
-  const open = async (): Promise<PullRequest> => {
-    const base = options.base ?? (await chooseTargetBranch(project, branch, forge));
-    const [commits, task] = await Promise.all([
-      readNewCommits(project, branch, base, found?.state === 'merged' ? [found.head] : []),
+  const open = found?.state === 'open' ? found : null;
+  const base = options.base ?? (await chooseBase(project, forge, branch, open));
+  const commits = await readNewCommits(project, branch, base, found?.state === 'merged' ? [found.head] : []);
+  const head = (await resolveCommit(project.repo.commonDir, branchRef(branch))) ?? open?.head ?? '';
+  const sections = await describeBranch(project, {
+    branch,
+    head,
+    path,
+    ticketId: options.ticket,
+    ticket,
+    commits,
+  });
+  const create = async (): Promise<PullRequest> => {
+    const [task, template] = await Promise.all([
       readTask(project.repo, branch),
+      readTemplate(project, forge.site, branch),
     ]);
-    const summary = { branch, commits, ticket: options.ticket, title: ticket?.title ?? task?.title ?? null };
-    return forge.requests.open({ branch, base, title: titleForBranch(summary), draft, body });
+    const title = titleForBranch({
+      branch,
+      commits,
+      ticket: options.ticket,
+      title: ticket?.title ?? task?.title ?? null,
+    });
+    return forge.requests.open({ branch, base, title, draft, body: withSections(template, sections) });
   };
-  const request = await (isOpen
-    ? forge.requests.update(found.number, { draft, base: options.base, body })
-    : open());
+
+  const before = open ?? (await create());
+  if (open === null && options.base === undefined) await noteIfParentNotPushed(project, forge, before);
+  const stack = await readStack(project, forge, { ...before, base });
+  const ownSections = { ...sections, stack: describeStack(forge, stack, before.number) };
+  const request = await writeDescription(project, forge, before, ownSections, {
+    draft,
+    base: base === before.base ? undefined : base,
+  });
+  await updateStackLists(project, forge, stack, request);
+  await warnOfUnlistedFindings(project, { ...request, head });
+  const added = await addReviewersAndLabels(project, forge, request, options);
 
   const label = `${forgeWords(forge.site).abbreviation} ${pullRequestLabel(forge.site, request.number)}`;
   const isLinked = ticket?.links.some(({ url }) => url === request.url);
@@ -73,7 +96,30 @@ export async function publishPullRequest(project: Project, options: PublishOptio
   if (link && options.ticket !== null && known === undefined)
     await writeToTicket(project, options.ticket, { links: [link] });
   await enterStage(project.repo, branch, 'in_review');
-  return { request, status: isOpen ? 'updated' : 'opened', link };
+  return { request, status: open ? 'updated' : 'opened', link, added };
+}
+
+/** An open pull request keeps its base, unless that only stood in for a parent which has been pushed since. */
+async function chooseBase(
+  project: Project,
+  forge: Forge,
+  branch: string,
+  open: PullRequest | null,
+): Promise<string> {
+  if (open !== null && (await readPullRequestNotes(project, open)).standInBase !== open.base)
+    return open.base;
+  return chooseTargetBranch(project, branch, forge);
+}
+
+async function noteIfParentNotPushed(project: Project, forge: Forge, request: PullRequest): Promise<void> {
+  const { branch, base, number } = request;
+  const parent = await chooseTargetBranch(project, branch, null);
+  if (parent === base || (await forge.requests.find(parent)) !== null) return;
+  await savePullRequestNotes(project, request, { standInBase: base });
+  const label = pullRequestLabel(forge.site, number);
+  project.ui.note(
+    `${label} targets ${base} and shows the commits of ${parent} too, since ${forge.site.remote} lacks that branch.`,
+  );
 }
 
 /** Writes some of wtx's sections into a pull request's description, whatever state it is in. */
@@ -97,33 +143,6 @@ async function readNewCommits(
   const fork = record?.forkCommit ?? record?.startCommit;
   const older = [...baseRefNames(repo, base, [record]), ...(fork ? [fork] : []), ...merged];
   return commitsOnlyIn(repo.commonDir, branchRef(branch), older);
-}
-
-/** What cannot be read now, such as the ticket while offline, is left out and so stays as it was. */
-async function sectionsFor(
-  project: Project,
-  options: PublishOptions,
-  ticket: Ticket | null,
-): Promise<DescriptionSections> {
-  const [plan, last] = await Promise.all([
-    options.path === null ? null : readPlan(options.path),
-    readLastReview(project.repo, options.branch),
-  ]);
-  const sections = {
-    ...(ticket && { ticket: ticketLine(ticket) }),
-    ...(plan && { plan: `## Plan\n\n${truncatePlan(plan.markdown)}` }),
-    ...(last && { review: `**Review** of ${last.commit.slice(0, 7)}: ${describeReview(last.review)}` }),
-  };
-  // Hidden here and not only on the way out, so that a section's fingerprint is of what the forge gets.
-  return Object.fromEntries(Object.entries(sections).map(([name, text]) => [name, hideSecrets(text)]));
-}
-
-function ticketLine({ id, title, url }: Ticket): string {
-  return `**Ticket:** ${url === null ? id : `[${id}](${url})`} ${singleLine(title)}`;
-}
-
-function truncatePlan(markdown: string): string {
-  return markdown.length <= LONGEST_PLAN ? markdown : `${markdown.slice(0, LONGEST_PLAN)}\n\n(Cut short.)`;
 }
 
 interface BranchSummary {

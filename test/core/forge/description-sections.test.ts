@@ -46,3 +46,32 @@ test.for([
   const commits = subjects.map((subject) => ({ subject }));
   expect(titleForBranch({ branch: 'fix/cart', ticket: 'WT-1', title, commits })).toBe(expected);
 });
+
+test.for([
+  ['', 'TICKET ## What changed and why CHANGES ## How it was tested TESTING PLAN'],
+  [
+    '**Why**\n\n**Testing:**\nSteps\n\n---\nFooter',
+    'TICKET **Why** CHANGES **Testing:** Steps TESTING --- Footer PLAN',
+  ],
+  [
+    '# 🔗 Related issue\r\n## What kind of change?\r\n## Test description\r\n- [ ] Unit\r\n## What does it do?',
+    '# 🔗 Related issue TICKET ## What kind of change? ## Test description TESTING - [ ] Unit ## What does it do? CHANGES PLAN',
+  ],
+  [
+    '<!--\n## Summary\n-->\n```\n# test\n```',
+    'TICKET <!-- ## Summary --> ``` # test ``` ## What changed and why CHANGES ## How it was tested TESTING PLAN',
+  ],
+])('sections answer the headings of the template %j', ([template, expected]) => {
+  const filled = withSections(template, {
+    plan: 'PLAN',
+    testing: 'TESTING',
+    changes: 'CHANGES',
+    ticket: 'TICKET',
+  });
+  expect(
+    filled
+      .replace(/<!-- \/?wtx:.*?-->/g, '')
+      .replace(/\s+/g, ' ')
+      .trim(),
+  ).toBe(expected);
+});

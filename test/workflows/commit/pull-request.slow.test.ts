@@ -24,7 +24,7 @@ describe.for(FORGES)('on %s', (type) => {
     expect(request).toMatchObject({
       draft: true,
       base: 'main',
-      body: expect.stringMatching(/WT-1[^]*\[ \] Greet[^]*Review/),
+      body: expect.stringMatching(/WT-1[^]*Review[^]*<summary>Plan[^]*\[ \] Greet/),
     });
     expect((await repo.wtx('ticket', 'show', 'WT-1')).stdout).toContain(forge.urlOf(request));
 

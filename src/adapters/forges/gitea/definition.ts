@@ -10,6 +10,7 @@ export const giteaDefinition: ForgeDefinition = {
   webRoot: (apiUrl) => /^\/(.+\/)api\/v1$/.exec(new URL(apiUrl).pathname)?.[1] ?? '',
   pullRequestPaths: ['pulls'],
   issues: { prefix: 'GT', paths: ['issues'] },
+  templateFiles: ['', '.forgejo/', '.gitea/', '.github/'].map((folder) => `${folder}pull_request_template`),
   token: {
     variables: ['GITEA_TOKEN'],
     hostVariables: ['GITEA_HOST', 'GITEA_SERVER_URL'],

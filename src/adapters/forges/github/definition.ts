@@ -9,6 +9,7 @@ export const githubDefinition: ForgeDefinition = {
   apiUrlOf: (host) => (host.endsWith('.ghe.com') ? `https://api.${host}` : null),
   pullRequestPaths: ['pull'],
   issues: { prefix: 'GH', paths: ['issues'] },
+  templateFiles: ['.github/pull_request_template', 'pull_request_template', 'docs/pull_request_template'],
   token: {
     variables: ['GH_TOKEN', 'GITHUB_TOKEN'],
     selfHosted: {

@@ -9,6 +9,7 @@ export const gitlabDefinition: ForgeDefinition = {
   webRoot: (apiUrl) => /^\/(.+\/)api\/v4$/.exec(new URL(apiUrl).pathname)?.[1] ?? '',
   pullRequestPaths: ['-/merge_requests', 'merge_requests'],
   issues: { prefix: 'GL', paths: ['-/issues', '-/work_items', 'issues'] },
+  templateFiles: ['.gitlab/merge_request_templates/default'],
   token: {
     variables: ['GITLAB_TOKEN'],
     hostVariables: ['GITLAB_HOST', 'GITLAB_URI', 'GL_HOST'],

@@ -86,6 +86,10 @@ const ship = z.object({
     .describe('The command that opens the pull request.'),
   target: textOrNull.describe('The branch to merge into. Null: the base branch.'),
   merge: z.enum(['squash', 'merge', 'rebase']).default('squash').describe('How `finish` merges.'),
+  reviewers: textList.describe(
+    'Who is asked to review a pull request once it is not a draft. A team is `org/team`.',
+  ),
+  labels: textList.describe('The labels of a pull request.'),
   linear_status: textOrNull.describe("The ticket's state after a commit. Null: leave it."),
   deploy_hint: textOrNull.describe('A line shown after a commit, on how it gets deployed.'),
 });
