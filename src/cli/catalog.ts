@@ -29,7 +29,7 @@ export type CompletionSource =
 /** Help lists commands in the order that people meet them. Any other comes last in its section. */
 export const HELP_ORDER: readonly string[] = [
   ...['start', 'commit', 'finish', 'status'],
-  ...['create', 'switch', 'list', 'diff', 'current', 'home', 'open', 'exec', 'rename'],
+  ...['create', 'switch', 'list', 'diff', 'update', 'current', 'home', 'open', 'exec', 'rename'],
   ...['remove', 'destroy', 'cleanup', 'history', 'undo'],
   ...['pr', 'mr', 'review', 'fix'],
   ...['send', 'wait', 'stop', 'limit', 'ticket', 'sync', 'mcp', 'dispatch', 'dashboard'],

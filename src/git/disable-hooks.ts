@@ -16,6 +16,11 @@ const INTERNAL_CHECKOUT: readonly GitSetting[] = [
 /** Flags that turn hooks off and change nothing else, for git's work in a worktree of the user's. */
 export const NO_HOOK_FLAGS: readonly string[] = NO_HOOKS.flatMap(([key, value]) => ['-c', `${key}=${value}`]);
 
+/** `NO_HOOK_FLAGS` as variables. */
+export function hooksTurnedOff(): Variables {
+  return overridingConfig(NO_HOOKS);
+}
+
 /** Variables under which git runs no hook, enters no submodule, and checks out every file. */
 export function withoutHooks(): Variables {
   return overridingConfig(INTERNAL_CHECKOUT);

@@ -18,6 +18,8 @@ interface InterruptedWrite {
   from: string;
   to: string;
   movesIndex: boolean;
+  /** The files that git completed go back even though the index was not to follow. */
+  revertsCompleted?: boolean;
   notOurs: readonly BytePath[];
   /** Someone has reset the checkout or switched branch since, so a file that is missing now was deleted by them. */
   wasTidiedUp: boolean;
@@ -31,16 +33,27 @@ export async function pathsWithWork(path: string, from: string, to: string): Pro
   const changes = await compareTrees(path, from, to);
   if (changes.length === 0) return [];
   const uncommitted = new Set((await listChanges(path)).map((change) => change.path));
+  const edited = changes.filter((change) => uncommitted.has(change.path)).map(({ rawPath }) => rawPath);
+  const isEdited = new Set(edited);
+  const inTheWay = findUnknownFilesInTheWay(path, changes, ({ rawPath }) => !isEdited.has(rawPath));
+  return [...new Set([...edited, ...inTheWay])];
+}
+
+/** The files on disk, ignored ones too, that stand where the changes add one. It starts no process. */
+export function findUnknownFilesInTheWay(
+  path: string,
+  changes: readonly TreeChange[],
+  counts: (change: TreeChange) => boolean = () => true,
+): BytePath[] {
   const deleted = new Set(changes.filter(({ kind }) => kind === 'deleted').map(({ rawPath }) => rawPath));
-  const workAt = ({ kind, mode, path: name, rawPath }: TreeChange): BytePath | undefined => {
-    if (uncommitted.has(name)) return rawPath;
-    if (kind !== 'added') return undefined;
+  const fileAt = ({ mode, rawPath }: TreeChange): BytePath | undefined => {
     const stats = statWithin(path, rawPath);
     if (stats?.isDirectory() === false) return rawPath;
     // Git leaves the folder of a submodule as it finds it.
     return stats && mode === SUBMODULE_MODE ? undefined : findFileInTheWay(path, rawPath, deleted);
   };
-  return [...new Set(changes.flatMap((change) => workAt(change) ?? []))];
+  const added = changes.filter((change) => change.kind === 'added' && counts(change));
+  return [...new Set(added.flatMap((change) => fileAt(change) ?? []))];
 }
 
 /**
@@ -48,7 +61,7 @@ export async function pathsWithWork(path: string, from: string, to: string): Pro
  * too, since git would refuse to write over them. Returns their paths.
  */
 export async function revertWrittenFiles(path: string, write: InterruptedWrite): Promise<string[]> {
-  const { from, to, movesIndex } = write;
+  const { from, to, movesIndex, revertsCompleted = movesIndex } = write;
   const [forwards, backwards, offLimits] = await Promise.all([
     compareTrees(path, from, to),
     compareTrees(path, to, from),
@@ -66,7 +79,7 @@ export async function revertWrittenFiles(path: string, write: InterruptedWrite):
     if (next === undefined || isOld.has(old.rawPath) || [old.mode, next.mode].includes(SUBMODULE_MODE))
       continue;
     if (write.wasTidiedUp && statWithin(path, old.rawPath) === undefined) continue;
-    if (isNew.has(old.rawPath) ? movesIndex : await isBroken(path, [next, old])) reverted.push(old);
+    if (isNew.has(old.rawPath) ? revertsCompleted : await isBroken(path, [next, old])) reverted.push(old);
   }
   for (const { rawPath } of reverted.filter(({ kind }) => kind === 'deleted'))
     await deleteFile(path, rawPath);

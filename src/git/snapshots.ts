@@ -65,15 +65,20 @@ export function stagedObjects(adminDir: string, index: IndexOutline): Promise<st
 /** Lends the variables that make git use a throwaway copy of the worktree's index. */
 export function withIndexCopy<T>(worktreePath: string, work: (env: Variables) => Promise<T>): Promise<T> {
   return withScratchFolder(async (folder) => {
-    const [index, copy] = [join(gitDirOf(worktreePath), 'index'), join(folder, 'index')];
-    const stats = await unlessMissing(stat(index));
-    if (stats !== null) {
-      await copyFile(index, copy);
-      // Git rereads a file that is as new as the index. A newer copy would hide an edit made in that instant.
-      await utimes(copy, stats.atime, Math.floor(stats.mtimeMs / 1000));
-    }
+    const copy = join(folder, 'index');
+    await copyIndex(worktreePath, copy);
     return work({ GIT_INDEX_FILE: copy });
   });
+}
+
+/** A worktree that has no index gets no copy, which git reads as an empty one. */
+export async function copyIndex(worktreePath: string, copy: string): Promise<void> {
+  const index = join(gitDirOf(worktreePath), 'index');
+  const stats = await unlessMissing(stat(index));
+  if (stats === null) return;
+  await copyFile(index, copy);
+  // Git rereads a file that is as new as the index. A newer copy would hide an edit made in that instant.
+  await utimes(copy, stats.atime, Math.floor(stats.mtimeMs / 1000));
 }
 
 /** Lends the variables that make git write new objects to a throwaway store, for a dry run. */

@@ -16,9 +16,14 @@ export async function stageFiles(cwd: string, paths: readonly string[]): Promise
 }
 
 /** `stageFiles` for the index copy that `env` names. A file may also take a folder's place, and the reverse. */
-export async function stageFilesInCopy(cwd: string, paths: readonly string[], env: Variables): Promise<void> {
+export async function stageFilesInCopy(
+  cwd: string,
+  paths: readonly string[],
+  env: Variables,
+  encoding?: 'latin1',
+): Promise<void> {
   const args = [...PLAIN_INDEX, 'update-index', '--add', '--remove', '--replace', '-z', '--stdin'];
-  await git(cwd, args, { env, input: nulSeparated(paths) });
+  await git(cwd, args, { env, input: Buffer.from(nulSeparated(paths), encoding) });
 }
 
 /** Byte paths need the encoding `latin1`. */

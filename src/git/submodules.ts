@@ -27,9 +27,10 @@ export async function registerSubmodules(worktreePath: string): Promise<void> {
   await git(worktreePath, ['submodule', 'init']);
 }
 
-/** Clones and checks out every submodule, nested ones too. Throws `transfer_failed`. */
-export async function checkOutSubmodules(worktreePath: string): Promise<void> {
-  await transfer(worktreePath, ['submodule', 'update', '--init', '--recursive']);
+/** Clones and checks out these submodules, or else all, with nested ones. Throws `transfer_failed`. */
+export async function checkOutSubmodules(worktreePath: string, paths: readonly string[] = []): Promise<void> {
+  const pathspecs = paths.map((path) => `:(literal)${path}`);
+  await transfer(worktreePath, ['submodule', 'update', '--init', '--recursive', '--', ...pathspecs]);
 }
 
 /** Whether a submodule holds anything but the commit that is staged for it. */

@@ -1,6 +1,6 @@
 // Git writes files one by one, and updates the index and HEAD last. After Ctrl-C, a failing filter or a full disk, what it
 // has written looks like a person's edits. So wtx first notes what git is about to write, and a later run reverts that.
-import { rm } from 'node:fs/promises';
+import { rename, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import * as z from 'zod';
 import type { Variables } from '../system/child-environment.ts';
@@ -14,6 +14,7 @@ import { gitDirOf } from './git-dir.ts';
 import { readReflog } from './reflog.ts';
 import { resolveCommit, treeOf } from './refs.ts';
 import { pathsWithWork, revertWrittenFiles } from './revert-written-files.ts';
+import { compareTrees } from './trees.ts';
 import { WriteNote } from './write-notes.ts';
 import { moveRef } from './write-refs.ts';
 
@@ -43,11 +44,13 @@ const schema = z.object({
   reflogLength: z.int(),
   /** Set while this ref points at `parent` instead of `from`, so that `git commit` makes a commit on top of `parent`. */
   rewound: z.object({ ref: z.string(), parent: z.string() }).nullable(),
+  /** Set while the next index is prepared beside the real one, and the branch goes from `head` to `nextHead`. */
+  preparesIndex: z.object({ head: z.string(), nextHead: z.string() }).optional(),
 });
 
 type UnfinishedWrite = z.infer<typeof schema>;
 type PlannedWrite = Pick<UnfinishedWrite, 'from' | 'to' | 'movesIndex'> &
-  Partial<Pick<UnfinishedWrite, 'rewound'>>;
+  Partial<Pick<UnfinishedWrite, 'rewound' | 'preparesIndex'>>;
 
 const NOTE = new WriteNote('wtx-unfinished-write.json', { version: 1, schema });
 const WAIT_FOR_WRITER_MS = 120_000;
@@ -85,10 +88,38 @@ export async function revertUnfinishedWrite(path: string): Promise<string[] | nu
     const since = (await readReflog(gitDirOf(path), 'HEAD')).slice(note.reflogLength);
     const wasTidiedUp = since.some(({ message }) => /^(reset|checkout):/.test(message));
     const staysAsItIs = note.rewound ? note.from === note.to : isComplete;
-    const reverted = staysAsItIs ? [] : await revertWrittenFiles(path, { ...note, wasTidiedUp });
+    const write = { ...note, wasTidiedUp };
+    let reverted: string[] = [];
+    if (note.preparesIndex) reverted = await completeOrRevertMove(path, write, note.preparesIndex);
+    else if (!staysAsItIs) reverted = await revertWrittenFiles(path, write);
     await NOTE.remove(path);
     return reverted;
   });
+}
+
+/** A worktree's index, git's lock on it, and where wtx prepares the next one. */
+export function indexFilesOf(path: string): Record<'index' | 'lock' | 'next', string> {
+  const index = join(gitDirOf(path), 'index');
+  return { index, lock: `${index}.lock`, next: join(gitDirOf(path), 'wtx-next-index') };
+}
+
+/** The prepared index exists from before the first file is written until the move is complete. */
+async function completeOrRevertMove(
+  path: string,
+  write: UnfinishedWrite & { wasTidiedUp: boolean },
+  { head, nextHead }: NonNullable<UnfinishedWrite['preparesIndex']>,
+): Promise<string[]> {
+  const { index, next } = indexFilesOf(path);
+  await rm(`${next}.lock`, { force: true });
+  if (!(await exists(next))) return [];
+  if (nextHead !== head && (await resolveCommit(path, 'HEAD')) === nextHead) {
+    await rename(next, index);
+    return [];
+  }
+  const notOurs = (await compareTrees(path, head, 'HEAD')).map(({ rawPath }) => rawPath);
+  const reverted = await revertWrittenFiles(path, { ...write, notOurs, revertsCompleted: true });
+  await rm(next, { force: true });
+  return reverted;
 }
 
 export function hasUnfinishedWrite(path: string): Promise<boolean> {

@@ -18,13 +18,19 @@ export interface ReflogEntry {
 type RefValue = string | null;
 
 /** Moves a ref only if it is still at `from`, so that a concurrent commit is never lost. */
-export async function moveRef(cwd: string, ref: string, from: RefValue, to: RefValue): Promise<void> {
-  await git(cwd, moveRefArguments(ref, from, to));
+export async function moveRef(
+  cwd: string,
+  ref: string,
+  from: RefValue,
+  to: RefValue,
+  reason?: string,
+): Promise<void> {
+  await git(cwd, moveRefArguments(ref, from, to, reason));
 }
 
 /** `moveRef`'s arguments, also for a git that outlives wtx. */
-export function moveRefArguments(ref: string, from: RefValue, to: RefValue): string[] {
-  return ['update-ref', '-m', 'wtx', ...(to === null ? ['-d', ref] : [ref, to]), from ?? ''];
+export function moveRefArguments(ref: string, from: RefValue, to: RefValue, reason = 'wtx'): string[] {
+  return ['update-ref', '-m', reason, ...(to === null ? ['-d', ref] : [ref, to]), from ?? ''];
 }
 
 /** Overwrites whatever the ref held, so it is for remote-tracking refs and wtx's own. A user's branch needs `moveRef`. */

@@ -57,7 +57,11 @@ export async function writeAtomically(path: string, content: Content, mode = 0o6
 }
 
 /** Writes in place, for a file that no reader can meet half written. Unlike Node's, its failure names the file. */
-export function writeText(path: string | Buffer, content: Content, flag: 'w' | 'a' = 'w'): Promise<void> {
+export function writeText(
+  path: string | Buffer,
+  content: Content,
+  flag: 'w' | 'a' | 'wx' = 'w',
+): Promise<void> {
   return writeFile(path, content, { flag }).catch((error: unknown) => {
     throw withPath(error, String(path));
   });

@@ -7,6 +7,7 @@ import { untrustedCommands } from '../../src/core/settings/trust.ts';
 import { OPERATION_LOG_FORMAT } from '../../src/core/operations/log-entry.ts';
 import { readDocument } from '../../src/system/json-documents.ts';
 import { readSavedRun } from '../../src/core/operations/saved-runs.ts';
+import { readUpdateState } from '../../src/core/branches/update-state.ts';
 import { renameRun } from '../../src/core/unfinished/rename-run.ts';
 import { readLastLaunch } from '../../src/core/worktrees/agent-folder.ts';
 import { creationRun } from '../../src/core/worktrees/creation-state.ts';
@@ -40,6 +41,11 @@ export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
     source: 'core/worktrees/creation-state.ts',
     at: `${DATA}/runs/create-feat-a-d54ad782bf58.json`,
     open: (project) => readSavedRun(project, creationRun({ path: '/code/a', branch: 'feat/a' })),
+  },
+  update: {
+    source: 'core/branches/update-state.ts',
+    at: `${BRANCH}/update.json`,
+    open: ({ repo }) => readUpdateState(repo, 'feat/a'),
   },
   'rename-run': {
     source: 'core/unfinished/rename-run.ts',

@@ -23,7 +23,7 @@ const START_STAGES: DashboardRow['stage'][] = [null, 'planning', 'awaiting_appro
 /** What a key does on a row or, as text, why it does nothing there. */
 export function taskForAction(context: Context, intent: TerminalIntent): TerminalTask | string {
   const { action, row } = intent;
-  if (row.missing && action !== 'destroy' && action !== 'undo') return 'Its folder is missing.';
+  if (row.missing && !['destroy', 'undo', 'update_all'].includes(action)) return 'Its folder is missing.';
   const log = row.agent?.log;
   switch (action) {
     case 'agent':
@@ -38,6 +38,9 @@ export function taskForAction(context: Context, intent: TerminalIntent): Termina
       return () => runWtx(context, row.path, ['commit']);
     case 'undo':
       return () => runWtx(context, row.repository.path, ['undo', '--op', intent.entry]);
+    case 'update_all':
+      return () => runWtx(context, row.repository.path, ['update', '--all']);
+    case 'update':
     case 'finish':
     case 'destroy':
       return () => runWtx(context, row.repository.path, [action], row.path);

@@ -3,6 +3,7 @@ import { isAgentRunning } from '../../core/agents/index.ts';
 import { isAskingReason } from '../../core/worktrees/index.ts';
 import { singleLine } from '../../system/text.ts';
 import type { DashboardRow } from '../../workflows/dashboard/dashboard.ts';
+import { arrangeAsTree } from '../render/stack-tree.ts';
 import { askLines, questionOf, ShownAsk, type Ask } from './asks.ts';
 import { describeUndoing, HistoryView } from './history-view.ts';
 import type { KeyIntent } from './intents.ts';
@@ -20,11 +21,13 @@ const ACTION_KEYS = new Map<string, 'agent' | 'diff' | 'log' | 'output'>([
 ]);
 
 /** One stray key must not push, merge, remove or end anything. */
-const CONFIRMED_KEYS = new Map<string, 'commit' | 'finish' | 'destroy' | 'stop'>([
+const CONFIRMED_KEYS = new Map<string, 'commit' | 'finish' | 'destroy' | 'stop' | 'update' | 'update_all'>([
   ['c', 'commit'],
   ['f', 'finish'],
   ['x', 'destroy'],
   ['s', 'stop'],
+  ['u', 'update'],
+  ['U', 'update_all'],
 ]);
 
 const TOO_NEW = 'That has only just appeared, so nothing was answered. Read it, and press the key again.';
@@ -51,7 +54,12 @@ export class DashboardControls {
     },
   ) {}
 
+  /** In the order of the screen: a stack stays together, where its most urgent row would be. */
   matching(rows: readonly DashboardRow[]): DashboardRow[] {
+    return arrangeAsTree(this.matchingByUrgency(rows)).rows;
+  }
+
+  matchingByUrgency(rows: readonly DashboardRow[]): DashboardRow[] {
     const words = this.filter.toLowerCase().split(' ');
     return rows.filter((row) => {
       const text = `${rowLabel(row)} ${row.branch ?? ''} ${row.repository.name}`.toLowerCase();
@@ -69,7 +77,7 @@ export class DashboardControls {
     if (unconfirmed !== null) return press.text === 'y' && isDeliberate(press) ? unconfirmed.intent : null;
     if (reader !== null) return this.pressInReader(press, reader);
     if (history !== null) return this.pressInHistory(press, history);
-    return this.pressInList(press, this.matching(rows));
+    return this.pressInList(press, rows);
   }
 
   private pressInEditor(press: KeyPress): KeyIntent | null {
@@ -108,8 +116,9 @@ export class DashboardControls {
     return null;
   }
 
-  private pressInList(press: KeyPress, rows: readonly DashboardRow[]): KeyIntent | null {
+  private pressInList(press: KeyPress, all: readonly DashboardRow[]): KeyIntent | null {
     const { list, isFiltering } = this;
+    const rows = this.matching(all);
     const { name } = press.key;
     const character = typedCharacter(press);
     const lines = linesMovedBy(isFiltering ? '' : character, press.key, list.page);
@@ -118,7 +127,7 @@ export class DashboardControls {
     if (name === 'escape') [this.filter, this.isFiltering] = ['', false];
     else if (isFiltering) this.editFilter(press);
     else if (name === 'paste') return this.tell('A paste runs nothing. Press m first, to paste a message.');
-    else if (name === 'tab') return this.selectNextInNeed(rows, row);
+    else if (name === 'tab') return this.selectNextInNeed(this.matchingByUrgency(all), row);
     else if (character === '/') this.isFiltering = true;
     else if (character === '?') this.reader = new TextReader(null, null, this.texts.help);
     else if (character === 'q') return { action: 'leave', row: null };
@@ -141,7 +150,11 @@ export class DashboardControls {
     const confirmed = CONFIRMED_KEYS.get(character);
     if (confirmed === 'stop' && !isAgentRunning(row.agent)) return this.tell('No agent is running there.');
     if (confirmed !== undefined) {
-      const what = `${confirmed === 'stop' ? 'stop the agent of' : confirmed} ${rowLabel(row)}`;
+      const verb = confirmed === 'stop' ? 'stop the agent of' : confirmed;
+      const what =
+        confirmed === 'update_all'
+          ? `update every branch of ${singleLine(row.repository.name)}`
+          : `${verb} ${rowLabel(row)}`;
       this.unconfirmed = { what, intent: { action: confirmed, row } };
     }
     const action = ACTION_KEYS.get(character);

@@ -6,7 +6,7 @@ import { isPlan, questionOf, type Ask } from './asks.ts';
 import type { DashboardControls } from './controls.ts';
 import type { Outcome } from './outcomes.ts';
 import type { Replies } from './replies.ts';
-import { describeDashboardProblem, rowName, unfinishedFooterLine } from './table.ts';
+import { describeDashboardProblem, isBehind, rowName, unfinishedFooterLine } from './table.ts';
 import { firstLines, wrapProse } from './wrap-text.ts';
 
 type Hint = readonly [key: string, meaning: string];
@@ -135,6 +135,7 @@ function rowHints(row: DashboardRow | undefined, ask: Ask | null): Hint[] {
     agent !== null && ask === null && ['m', 'message'],
     isResting && dirty && ['c', 'commit'],
     isResting && !dirty && Boolean(ahead) && ['f', 'finish'],
+    isResting && isBehind(row) && ['u', 'update'],
     ['Tab', 'next'],
     ['a', 'agent'],
     ['d', 'diff'],

@@ -75,6 +75,8 @@ export function composeFrame(
   const { reader, history, replies, shown, list } = controls;
   const width = size.columns - 2;
   const rows = controls.matching(view.worktrees);
+  // The most urgent row may be below its parent.
+  list.suggest(rows, controls.matchingByUrgency(view.worktrees)[0]);
   const selected = view.isLoading ? list.selected(rows) : list.move(rows);
 
   const editor = editorLines(replies, width, size.rows - TITLE_LINES - 2);
@@ -119,7 +121,10 @@ function listArea(
     return { body: view.isLoading ? [] : [`  ${reason}`], details: [] };
   }
   const heights = shareHeight(room.rows, rows.length);
-  const columns = [...dashboardColumns(view.worktrees, row), ...(room.columns >= 120 ? [SAYS_COLUMN] : [])];
+  const columns = [
+    ...dashboardColumns(view.worktrees, { selected: row, shown: rows }),
+    ...(room.columns >= 120 ? [SAYS_COLUMN] : []),
+  ];
   const body = list.render(columns, rows, { width: room.columns, height: heights.table });
   const details = view.detailsOf(row);
   const ask = askOf(row, details, replies.answersGiven(row));

@@ -4,7 +4,7 @@ import type { Ask } from './asks.ts';
 
 /** These get the whole terminal. `entry` is an ID from the history. */
 export type TerminalIntent = { row: DashboardRow } & (
-  | { action: 'agent' | 'log' | 'output' | 'commit' | 'finish' | 'destroy' }
+  | { action: 'agent' | 'log' | 'output' | 'commit' | 'finish' | 'destroy' | 'update' | 'update_all' }
   | { action: 'diff'; entry?: string }
   | { action: 'undo'; entry: string }
 );

@@ -133,7 +133,9 @@ export class LiveDashboard {
         return null;
       default: {
         const task = taskForAction(this.context, intent);
-        if (typeof task !== 'string') return { task, title: `${intent.action}: ${rowLabel(intent.row)}` };
+        const title =
+          intent.action === 'update_all' ? 'update --all' : `${intent.action}: ${rowLabel(intent.row)}`;
+        if (typeof task !== 'string') return { task, title };
         this.controls.notice = singleLine(task);
         return null;
       }

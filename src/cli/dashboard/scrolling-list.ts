@@ -19,6 +19,11 @@ export class ScrollingList<Item> {
     return items[this.lastIndex];
   }
 
+  /** Where the selection is until it is pinned, if that is not the top. */
+  suggest(items: readonly Item[], item: Item | undefined): void {
+    if (this.selectedKey === null && item !== undefined) this.lastIndex = items.indexOf(item);
+  }
+
   select(item: Item | undefined): void {
     if (item !== undefined) this.selectedKey = this.keyOf(item);
   }

@@ -10,6 +10,7 @@ import type {
   DashboardRow,
 } from '../../workflows/dashboard/dashboard.ts';
 import { paint } from '../colours.ts';
+import { arrangeAsTree } from '../render/stack-tree.ts';
 import { formatCostIfAny } from '../render/status.ts';
 import { renderTable, terminalWidth, type TableColumn } from '../render/table.ts';
 import { agentCell, coarseAge, describeChangeCounts, worktreeLabel } from '../render/worktrees.ts';
@@ -38,7 +39,10 @@ export function renderDashboardSnapshot({ worktrees, unfinished }: DashboardOver
   const blocks =
     worktrees.length === 0
       ? [NO_WORKTREES]
-      : [renderTable(dashboardColumns(worktrees), worktrees, terminalWidth()), dashboardTotals(worktrees)];
+      : [
+          renderTable(dashboardColumns(worktrees), arrangeAsTree(worktrees).rows, terminalWidth()),
+          dashboardTotals(worktrees),
+        ];
   const operations = unfinished.map(
     ({ message, resume }) => `${singleLine(message)}\n  ${paint.cyan(singleLine(resume))}`,
   );
@@ -53,10 +57,12 @@ export function unfinishedFooterLine({ message, resume }: UnfinishedOperation): 
 export function dashboardTotals(rows: readonly DashboardRow[]): string {
   const needy = rows.filter(({ needs }) => needs !== null).length;
   const working = rows.filter(({ agent }) => agent?.state === 'working').length;
+  const behind = rows.filter(isBehind).length;
   return joinWithDots(
     needy > 0 && paint.yellow.bold(`● ${needy} ${needy === 1 ? 'needs' : 'need'} you`),
     working > 0 && paint.green(`○ ${working} working`),
     plural(rows.length, 'worktree'),
+    behind > 0 && `${behind} behind`,
     formatCostIfAny(rows.reduce((sum, { costUsd }) => sum + costUsd, 0)),
   );
 }
@@ -72,8 +78,9 @@ export function joinWithDots(...parts: (string | 0 | false | null)[]): string {
 /** In a narrow terminal the highest `drop` goes first. */
 export function dashboardColumns(
   rows: readonly DashboardRow[],
-  selected?: DashboardRow,
+  { selected, shown = rows }: { selected?: DashboardRow; shown?: readonly DashboardRow[] } = {},
 ): TableColumn<DashboardRow>[] {
+  const { draw } = arrangeAsTree(shown);
   const isAcrossRepositories = new Set(rows.map(({ repository }) => repository.path)).size > 1;
   return [
     { heading: '', cell: markOf, style: (text, { needs }) => (needs ? paint.yellow : paint.green)(text) },
@@ -85,7 +92,7 @@ export function dashboardColumns(
     },
     {
       heading: 'WORKTREE',
-      cell: rowLabel,
+      cell: (row) => draw(row, rowLabel(row)),
       style: (text, row) => (row === selected ? paint.bold.cyan(text) : text),
       cut: 'end',
     },
@@ -161,9 +168,15 @@ function styleAgent(text: string, { agent, needs }: DashboardRow): string {
   return needs === 'answer' || needs === 'stalled' ? paint.yellow(text) : paint.dim(text);
 }
 
+/** A merged branch is behind for good, and needs no update. */
+export function isBehind({ behind, integration }: DashboardRow): boolean {
+  return Boolean(behind) && integration !== 'merged';
+}
+
 function describeCommitsAndChanges(row: DashboardRow): string {
   if (row.changes === null && !row.dirty) return '…';
-  const commits = row.ahead && row.integration !== 'merged' ? `↑${row.ahead}` : '';
+  const ahead = row.ahead && row.integration !== 'merged' ? `↑${row.ahead}` : '';
+  const commits = `${ahead} ${isBehind(row) ? `↓${row.behind ?? ''}` : ''}`.trim();
   return commits && !row.dirty ? commits : `${commits} ${describeChangeCounts(row)}`.trim();
 }
 

@@ -2,8 +2,8 @@ import { singleLine } from '../../system/text.ts';
 import type { FullWorktreeSummary } from '../../workflows/list/list.ts';
 import { paint } from '../colours.ts';
 import { describePullRequestState } from './pull-requests.ts';
-import { renderTable, type TableColumn } from './table.ts';
-import { renderWaitingAgents, WORKTREE_COLUMNS, worktreeLabel } from './worktrees.ts';
+import type { TableColumn } from './table.ts';
+import { renderWaitingAgents, renderWorktreeTree, WORKTREE_COLUMNS, worktreeLabel } from './worktrees.ts';
 
 const PULL_REQUEST: TableColumn<FullWorktreeSummary> = {
   heading: 'PULL REQUEST',
@@ -14,7 +14,7 @@ export function renderFullList(worktrees: readonly FullWorktreeSummary[]): strin
   // It goes before the last column, which is the path.
   const columns = [...WORKTREE_COLUMNS.slice(0, -1), PULL_REQUEST, ...WORKTREE_COLUMNS.slice(-1)];
   return [
-    renderTable(columns, worktrees),
+    renderWorktreeTree(columns, worktrees),
     ...renderWaitingAgents(worktrees),
     ...renderCollisions(worktrees),
   ].join('\n');

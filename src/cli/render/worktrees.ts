@@ -4,20 +4,14 @@ import { formatDuration, shorten, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import type { WorktreeSummary } from '../../workflows/list/list.ts';
 import { paint } from '../colours.ts';
+import { arrangeAsTree } from './stack-tree.ts';
 import { renderTable, terminalWidth, type TableColumn } from './table.ts';
 
 export const LIST_PROGRESS_TITLE = 'Look at each worktree';
 const LONGEST_QUOTE = 160;
 
-/** The columns of `wt list`. In a narrow terminal the highest `drop` goes first. */
+/** The columns of `wt list` after the branch. In a narrow terminal the highest `drop` goes first. */
 export const WORKTREE_COLUMNS: readonly TableColumn<WorktreeSummary>[] = [
-  { heading: '', cell: ({ current }) => (current ? '*' : ''), style: (text) => paint.green(text) },
-  {
-    heading: 'BRANCH',
-    cell: worktreeLabel,
-    cut: 'end',
-    style: (text, { current }) => (current ? paint.green.bold(text) : text),
-  },
   { heading: 'TICKET', cell: ({ ticket }) => ticket ?? '', style: (text) => paint.cyan(text) },
   { heading: 'STAGE', cell: ({ stage }) => stage?.replaceAll('_', ' ') ?? '', cut: 'end' },
   {
@@ -44,9 +38,29 @@ export const WORKTREE_COLUMNS: readonly TableColumn<WorktreeSummary>[] = [
 
 export function renderWorktreeList(worktrees: readonly WorktreeSummary[]): string {
   if (worktrees.length === 0) return 'There are no worktrees yet. Make one: wt create <branch>';
-  return [renderTable(WORKTREE_COLUMNS, worktrees, terminalWidth()), ...renderWaitingAgents(worktrees)].join(
-    '\n',
-  );
+  return [
+    renderWorktreeTree(WORKTREE_COLUMNS, worktrees, terminalWidth()),
+    ...renderWaitingAgents(worktrees),
+  ].join('\n');
+}
+
+/** A table that begins with the branches, each below the one that it is stacked on. */
+export function renderWorktreeTree<Row extends WorktreeSummary>(
+  columns: readonly TableColumn<Row>[],
+  worktrees: readonly Row[],
+  maxWidth?: number,
+): string {
+  const { rows, draw } = arrangeAsTree(worktrees);
+  const first: TableColumn<Row>[] = [
+    { heading: '', cell: ({ current }) => (current ? '*' : ''), style: (text) => paint.green(text) },
+    {
+      heading: 'BRANCH',
+      cell: (row) => draw(row, worktreeLabel(row)),
+      cut: 'end',
+      style: (text, { current }) => (current ? paint.green.bold(text) : text),
+    },
+  ];
+  return renderTable([...first, ...columns], rows, maxWidth);
 }
 
 /** The state, and the reason unless that goes without saying. */

@@ -29,7 +29,7 @@ export async function listWorktreeAgents(project: Project): Promise<WorktreeAgen
   const agents = await Promise.all(
     worktrees.map((worktree) => unlessDamaged(readWorktreeAgent(project, worktree))),
   );
-  return agents.filter((agent) => agent !== null).filter((agent) => !isCaller(agent));
+  return agents.filter((agent) => agent !== null).filter((agent) => !isAgentTheCaller(agent));
 }
 
 /** With no target it is the agent of the current worktree or, where that has none, the one that a person picks. */
@@ -53,7 +53,7 @@ export async function chooseAgent(project: Project, target?: string): Promise<Wo
   const worktree = await resolveWorktree(project, target);
   const agent = await readWorktreeAgent(project, worktree);
   if (agent === null) throw noAgentError(worktree);
-  if (isCaller(agent))
+  if (isAgentTheCaller(agent))
     throw refused('own_agent', `The agent of ${agent.name} is the one that runs this command.`);
   return agent;
 }
@@ -84,6 +84,7 @@ async function currentOrPickedAgent(project: Project): Promise<WorktreeAgent> {
   return project.ui.select({ message: 'Which agent?', flag, choices, searchable: true });
 }
 
-function isCaller({ launch, status }: WorktreeAgent): boolean {
+/** Whether this command was run by the agent. */
+export function isAgentTheCaller({ launch, status }: WorktreeAgent): boolean {
   return launch.launchId === process.env[AGENT_LAUNCH_VARIABLE] && isAgentRunning(status);
 }

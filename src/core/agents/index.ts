@@ -24,6 +24,7 @@ export {
 export {
   chooseAgent,
   chooseAgents,
+  isAgentTheCaller,
   listWorktreeAgents,
   readWorktreeAgent,
   type AgentChoice,

@@ -22,7 +22,12 @@ export {
   type RecordedMerge,
 } from './finish-journal.ts';
 export { NOTHING_INHERITED, type Inheritance } from './inheritance.ts';
-export { withIntegrationStatus, type IntegrationStatus } from './integration.ts';
+export {
+  openBranchComparer,
+  withIntegrationStatus,
+  type BranchComparer,
+  type IntegrationStatus,
+} from './integration.ts';
 export {
   findClashingBranch,
   readKnownBranches,
@@ -31,9 +36,10 @@ export {
   splitRemoteBranch,
   type KnownBranches,
 } from './known-branches.ts';
-export { openLineage, reparentChildBranches, type Lineage } from './lineage.ts';
+export { hasWrittenCommits, openLineage, reparentChildBranches, type Lineage } from './lineage.ts';
 export { branchNameFor, summariseDescription, withoutInvisible } from './naming.ts';
 export { findOwnWorkBase } from './own-work-base.ts';
+export { findLeasedCommit, pushOwnBranch } from './push-with-lease.ts';
 export { listBranchDataFolders, peekRecord, RECORD_FILE } from './record-file.ts';
 export {
   branchDataKey,
@@ -50,5 +56,19 @@ export {
 } from './record.ts';
 export { refreshFromRemote } from './refresh-from-remote.ts';
 export { deleteRemoteBranch, judgeRemoteBranch, restoreRemoteBranch } from './remote-branch.ts';
+export { ancestorsInStack, refuseParentCycle, stackParents, type StackParents } from './stack.ts';
 export { isCommittedStage, peekStage, STAGES, TASK_FILE, type Stage } from './stages.ts';
+export { withStatusInStack, type StatusInStack } from './status-in-stack.ts';
 export { findForkPoint, findStartPoint, isHeadAlias, type StartPoint } from './start-point.ts';
+export {
+  isUpdatePaused,
+  readUpdateState,
+  refuseIfWorkIsSetAside,
+  isWorkSetAside,
+  UPDATE_STATE_FILE,
+  UPDATE_STATE_FORMAT,
+  writeUpdateState,
+  type PendingUpdate,
+  type PushLease,
+  type UpdateState,
+} from './update-state.ts';

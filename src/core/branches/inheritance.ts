@@ -56,6 +56,8 @@ export interface LineageEvidence {
   merges: FinishedMerge[];
   /** The commits that were made on the branch itself. */
   ownCommits: string[];
+  /** Inherited commits that are known to be superseded, whatever has become of their branch. */
+  replaced?: string[];
   parent: ParentEvidence | null;
 }
 
@@ -72,6 +74,8 @@ export async function classifyInheritedCommits(question: LineageQuestion): Promi
     const isOwn = await includesAny(cwd, { head: commit, tip }, ownCommits);
     result[isOwn && (await hasRevertedSome(cwd, tip, commit)) ? 'reverted' : 'superseded'].push(commit);
   }
+  for (const commit of await newestSharedCommits(cwd, { head, tip }, question.replaced ?? []))
+    if (!(await isInHistoryOf(cwd, commit, result.superseded))) result.superseded.push(commit);
   if (parent === null) return result;
 
   for (const commit of await newestInherited(cwd, { head, tip }, parent, ownCommits)) {

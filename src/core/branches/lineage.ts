@@ -11,6 +11,7 @@
  * So the record holds the fork commit P. This module gathers the evidence of what has become of P, from records, reflogs
  * and finish journals, and `inheritance.ts` classifies it.
  */
+import * as z from 'zod';
 import { commitsOnlyIn } from '../../git/commits.ts';
 import { newestSharedCommits, targetWithSuperseded } from '../../git/merge-own-changes.ts';
 import { readReflog } from '../../git/reflog.ts';
@@ -18,7 +19,7 @@ import { branchRef, listRefs, resolveCommit } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { digest } from '../../system/digest.ts';
 import type { LocalProject } from '../project/index.ts';
-import { openCommitFacts } from '../storage/index.ts';
+import { openCommitFacts, type CommitFacts } from '../storage/index.ts';
 import { baseRefNames, permanentBranches } from './base-branch.ts';
 import { listFinishJournals, readFinishJournal, type FinishJournal } from './finish-journal.ts';
 import {
@@ -40,6 +41,8 @@ export interface BranchTip {
 export interface Lineage {
   /** `mergedOnForge` is the head at which a forge merged the parent's pull request. */
   inheritanceOf(branch: BranchTip, target: BranchTip, mergedOnForge?: string): Promise<Inheritance>;
+  /** Whether the branch forked from a commit that the target still has, and so has inherited nothing from a parent. */
+  isPlainFork(branch: BranchTip, target: BranchTip): Promise<boolean>;
   /** What to compare the branch with so that git sees only its own changes: the target's tip, or a stand-in for it. */
   baseFor(branch: BranchTip, target: BranchTip): Promise<string>;
   /** The same, but it also looks for the commits of other merged branches, which `baseFor` skips for speed. */
@@ -49,7 +52,7 @@ export interface Lineage {
 }
 
 /** Reflog messages for a commit that someone wrote on a branch. */
-export const COMMIT_WRITTEN = /^(commit|cherry-pick|revert|am)\b/;
+const COMMIT_WRITTEN = /^(commit|cherry-pick|revert|am)\b/;
 /** Reflog messages for a commit that git made there. A rebase may also have only moved the branch to another's commit. */
 const REBASED_OR_MERGED = /^(rebase|pull.*\(finish\)|(merge|pull).*: Merge made)/;
 
@@ -59,6 +62,7 @@ export async function openLineage(
 ): Promise<Lineage> {
   const cwd = project.repo.commonDir;
   const facts = await openCommitFacts(project.repo, 'lineage', inheritanceSchema);
+  const rebases = await openCommitFacts(project.repo, 'rebases', z.array(z.string()));
   let journals: Promise<FinishJournal[]> | undefined;
   const recordOf = ({ branch }: BranchTip): WorktreeRecord | undefined =>
     records.find((record) => branch !== null && record.branch === branch);
@@ -68,14 +72,14 @@ export async function openLineage(
     const merges = finishedMerges(all, tip);
     const ownJournals = all.filter(({ key }) => key === tip.branch);
     const ownMergedHeads = finishedMerges(ownJournals, tip).map(({ head }) => head);
-    const ownCommits = [...ownMergedHeads, ...(await ownCommitsOf(project.repo, tip.branch))];
+    const ownCommits = [...ownMergedHeads, ...(await ownCommitsOf(project.repo, tip.branch, rebases))];
     const parent = await evidenceOfParent(project, recordOf(tip), target);
     if (mergedOnForge !== undefined) {
       merges.push({ head: mergedOnForge, commit: null });
       // The head that the forge merged is the parent's last, unless the parent has been built on since.
       parent?.heads.unshift(mergedOnForge);
     }
-    const evidence = { merges, ownCommits, parent };
+    const evidence = { merges, ownCommits, parent, replaced: recordOf(tip)?.superseded };
     const key = [tip.head, target.head, digest(JSON.stringify(evidence))];
     const question = { ...evidence, cwd, head: tip.head, tip: target.head };
     return facts.get(key, () => classifyInheritedCommits(question));
@@ -88,7 +92,8 @@ export async function openLineage(
     if (journal !== null && finishedMerges([journal], tip).length > 0) return false;
     const record = recordOf(tip);
     if (record === undefined) return true;
-    if (record.base !== target.branch || record.formerParent !== undefined) return false;
+    if (record.base !== target.branch || (record.formerParent ?? record.superseded) !== undefined)
+      return false;
     const fork = forkCommitOf(record);
     if (fork === '' || fork === target.head) return true;
     const lacking = await facts.get([fork, target.head], async () => ({
@@ -103,10 +108,13 @@ export async function openLineage(
 
   return {
     inheritanceOf,
+    isPlainFork,
     exactBaseFor,
     baseFor: async (tip, target) =>
       (await isPlainFork(tip, target)) ? target.head : exactBaseFor(tip, target),
-    save: async () => (project.dryRun ? undefined : facts.save()),
+    save: async () => {
+      if (!project.dryRun) await Promise.all([facts.save(), rebases.save()]);
+    },
   };
 }
 
@@ -192,16 +200,30 @@ async function formerHeadsOf(repo: Repository, branch: string): Promise<string[]
     .map(({ commit }) => commit);
 }
 
-/** The commits that were written on a branch, and the copies that its rebases made. */
-async function ownCommitsOf(repo: Repository, branch: string | null): Promise<string[]> {
+/** Whether anyone has ever made a commit on the branch, as far back as its reflog goes. */
+export async function hasWrittenCommits(repo: Repository, branch: string): Promise<boolean> {
+  return (await readReflog(repo.commonDir, branchRef(branch))).some(({ message }) =>
+    COMMIT_WRITTEN.test(message),
+  );
+}
+
+/** The commits that were written on a branch, and the copies that its rebases made. Each rebase costs a process until it is `known`. */
+async function ownCommitsOf(
+  repo: Repository,
+  branch: string | null,
+  known?: CommitFacts<string[]>,
+): Promise<string[]> {
   const entries = branch === null ? [] : await readReflog(repo.commonDir, branchRef(branch));
   const own: string[] = [];
   for (const [index, { commit, message }] of entries.entries()) {
     const onto = /\(finish\): \S+ onto ([0-9a-f]+)$/.exec(message)?.[1];
     const before = entries[index - 1]?.commit ?? commit;
     if (COMMIT_WRITTEN.test(message)) own.push(commit);
-    else if (onto !== undefined)
-      own.push(...(await commitsOnlyIn(repo.commonDir, commit, [onto, before])).map(({ id }) => id));
+    else if (onto !== undefined) {
+      const list = async (): Promise<string[]> =>
+        (await commitsOnlyIn(repo.commonDir, commit, [onto, before])).map(({ id }) => id);
+      own.push(...(await (known?.get([commit, onto, before], list) ?? list())));
+    }
   }
   return own;
 }

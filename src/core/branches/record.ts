@@ -26,6 +26,8 @@ const schema = z.object({
   baseRemote: z.string().optional(),
   /** The branch that this one was stacked on and its last commit, noted when that branch was merged or deleted. */
   formerParent: z.object({ branch: z.string(), head: z.string() }).optional(),
+  /** Inherited commits that are still in its history, but whose changes a merge by `wt update` has replaced. */
+  superseded: z.array(z.string()).optional(),
   ticket: z.string().nullable(),
   /** The first of the worktree's ten ports. */
   port: z.int(),

@@ -8,6 +8,8 @@ const oid = z.string().regex(/^[0-9a-f]{40,64}$/);
 const checkout = { path: z.string(), branch: z.string().nullable() };
 const content = z.record(z.string(), z.unknown()).nullable();
 
+const workTrees = z.object({ staged: oid, files: oid });
+
 /** A branch that existed has moved. */
 const branchMove = z.object({
   kind: z.literal('branch'),
@@ -20,6 +22,8 @@ const branchMove = z.object({
   inherited: oid.optional(),
   /** It gained only commits that another branch had, so only its own remote branch counts as having them. */
   isFastForward: z.boolean().optional(),
+  /** Uncommitted work moved along. These are the index and the files at each end, or the commits where they did not matter. */
+  carried: z.object({ before: workTrees, after: workTrees }).optional(),
 });
 
 /** A merge that is on a remote, and so can only be reverted. `url` is its pull request's. */
@@ -143,7 +147,7 @@ export function joinChanges(earlier: RecordedChange, later: RecordedChange): Rec
     return isUnbroken ? { ...later, before: earlier.before } : null;
   }
   if (earlier.kind === 'branch' && later.kind === 'branch' && earlier.after === later.before)
-    return { ...earlier, after: later.after };
+    return joinBranchMoves(earlier, later);
   if (earlier.kind === 'added' && later.kind === 'added')
     return { ...later, isNewBranch: earlier.isNewBranch || later.isNewBranch };
   if (earlier.kind === 'checkpoint' && later.kind === 'checkpoint')
@@ -152,6 +156,14 @@ export function joinChanges(earlier: RecordedChange, later: RecordedChange): Rec
   if ((earlier.kind === 'index' || earlier.kind === 'files') && !isDeepStrictEqual(earlier, later))
     return null;
   return later;
+}
+
+/** The uncommitted work may have changed between the two, so only the commits can be joined. */
+function joinBranchMoves(earlier: ChangeOfKind<'branch'>, { after }: ChangeOfKind<'branch'>): RecordedChange {
+  if (earlier.carried === undefined) return { ...earlier, after };
+  const { before } = earlier;
+  const carried = { before: { staged: before, files: before }, after: { staged: after, files: after } };
+  return { ...earlier, after, carried };
 }
 
 function subjectOf(change: RecordedChange): string {

@@ -1,4 +1,4 @@
-// The unfinished runs of `create`, `commit`, `finish`, `start`, `fix`, `rename`, removal and `undo`, from what each has stored.
+// The unfinished runs of `create`, `commit`, `finish`, `start`, `fix`, `update`, `rename`, removal and `undo`, from what each has stored.
 import { join } from 'node:path';
 import type { Repository } from '../../git/repository.ts';
 import { reportDamage } from '../../system/damaged-files.ts';
@@ -29,6 +29,7 @@ import { CommitJournal } from './commit-journal.ts';
 import { findUnfinishedFinishes } from './find-finishes.ts';
 import { readFixState } from './fix-state.ts';
 import { findUnfinishedUndos } from './find-undos.ts';
+import { findUnfinishedUpdates } from './find-updates.ts';
 import { findUnfinishedRenames } from './rename-run.ts';
 import {
   findForEach,
@@ -45,6 +46,7 @@ export async function findInJournals(search: UnfinishedSearch): Promise<Unfinish
     findUnfinishedRemovals(search),
     findUnfinishedRenames(search),
     findUnfinishedCreations(search).then((all) => all.filter(hasFolder)),
+    findUnfinishedUpdates(search).then((all) => all.filter(hasFolder)),
     findUnfinishedCommits(search).then((all) => all.filter(hasFolder)),
     findUnfinishedFinishes(search).then((all) => all.filter((one) => one.abort === null || hasFolder(one))),
     findUnfinishedFixes(search),

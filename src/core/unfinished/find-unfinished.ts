@@ -26,7 +26,11 @@ export async function findUnfinished(
       ...(own.find((other) => isSame(other, write)) ?? write),
       message: write.message,
     })),
-    ...git,
+    // A rebase or a merge that an update began is resumed by the update.
+    ...git.filter(
+      ({ path }) =>
+        !own.some((other) => other.command === 'update' && other.path === path && other.abort !== null),
+    ),
     ...own.filter((operation) => !writes.some((write) => isSame(operation, write))),
   ]);
 }

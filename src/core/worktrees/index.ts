@@ -91,7 +91,7 @@ export {
 } from './resolve-worktree.ts';
 export { copyAndLinkFiles } from './setup/copy-and-link.ts';
 export { findFilesToProvide, type FilesToProvide } from './setup/ignored-files.ts';
-export { installDependencies } from './setup/install.ts';
+export { installDependencies, needsInstallAfter } from './setup/install.ts';
 export { installersToRun } from './setup/installers.ts';
 export { describeMissingGitHooks, warnOfMissingGitHooks } from './setup/missing-git-hooks.ts';
 export { loadProvidedFileCheck } from './setup/provided-files.ts';

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { pushOwnBranch } from '../../core/branches/index.ts';
 import {
   forcePushHint,
   turnOffAutoMergeBeforePush,
@@ -10,7 +11,6 @@ import type { Progress } from '../../core/ui/index.ts';
 import { hasCommitsBeyond } from '../../git/commits.ts';
 import { setUpstream } from '../../git/config.ts';
 import { branchRef, remoteRef, resolveCommit } from '../../git/refs.ts';
-import { pushAndTrack } from '../../git/transfer.ts';
 import { findUnpushedSubmodules } from '../../git/unpushed-submodules.ts';
 import { failed, WtxError } from '../../system/errors.ts';
 import { exists } from '../../system/files.ts';
@@ -49,10 +49,12 @@ async function push(context: CommitContext, remote: string, onProgress: Progress
     await checkSubmodules(context, remote, source);
     await turnOffAutoMergeBeforePush(project, branch);
     const { env } = commitWriteContext(context);
-    await pushAndTrack(path, { remote, source, branch }, { onProgress, env }).catch((error: unknown) => {
-      const isRefused = error instanceof WtxError && error.code === 'transfer_failed';
-      throw isRefused ? pushFailed(context, remote, error) : error;
-    });
+    await pushOwnBranch(project.repo, path, { remote, source, branch }, { onProgress, env }).catch(
+      (error: unknown) => {
+        const isRefused = error instanceof WtxError && error.code === 'transfer_failed';
+        throw isRefused ? pushFailed(context, remote, error) : error;
+      },
+    );
   }
   if (project.repo.config.get(`branch.${branch}.merge`) === branchRef(branch)) return;
   await withWorktreesLock(project.repo, () => setUpstream(path, branch, { remote, ref: branchRef(branch) }));

@@ -33,6 +33,7 @@ const NOT_YET_KNOWN = {
   changes: null,
   dirty: false,
   integration: 'unknown',
+  parent: null,
   ahead: null,
   behind: null,
   stage: null,

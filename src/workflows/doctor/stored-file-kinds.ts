@@ -11,7 +11,14 @@ import {
   TASK_FORMAT,
   USAGE_LIMIT_FORMAT,
 } from '../../core/agents/index.ts';
-import { FINISH_JOURNAL_FORMAT, RECORD_FILE, RECORD_FORMAT, TASK_FILE } from '../../core/branches/index.ts';
+import {
+  FINISH_JOURNAL_FORMAT,
+  RECORD_FILE,
+  RECORD_FORMAT,
+  TASK_FILE,
+  UPDATE_STATE_FILE,
+  UPDATE_STATE_FORMAT,
+} from '../../core/branches/index.ts';
 import { checkpointFolder, readCheckpoint, readCurrentTurn } from '../../core/checkpoints/index.ts';
 import { HOMES_FORMAT } from '../../core/location/index.ts';
 import { OPERATION_LOG_FORMAT } from '../../core/operations/index.ts';
@@ -97,6 +104,7 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
   return [
     storedFileKind(folder, `branches/*/${RECORD_FILE}`, RECORD_FORMAT),
     storedFileKind(folder, `branches/*/${TASK_FILE}`, TASK_FORMAT),
+    storedFileKind(folder, `branches/*/${UPDATE_STATE_FILE}`, UPDATE_STATE_FORMAT),
     storedFileKind(folder, 'branches/*/commit.json', COMMIT_JOURNAL_FORMAT),
     storedFileKind(folder, 'branches/*/last-review.json', LAST_REVIEW_FORMAT),
     storedFileKind(folder, 'branches/*/answers/*.json', CACHED_ANSWER_FORMAT),

@@ -3,8 +3,8 @@ import {
   readRecords,
   recordFor,
   ticketOf,
-  withIntegrationStatus,
-  type IntegrationStatus,
+  withStatusInStack,
+  type StatusInStack,
   type Stage,
   type WorktreeRecord,
 } from '../../core/branches/index.ts';
@@ -18,7 +18,7 @@ import { reportDamage, unlessDamaged, withDamageListener } from '../../system/da
 import type { WtxError } from '../../system/errors.ts';
 import { readUncommitted, type EarlyStatuses } from './uncommitted-changes.ts';
 
-export interface WorktreeSummary extends IntegrationStatus {
+export interface WorktreeSummary extends StatusInStack {
   path: string;
   branch: string | null;
   head: string | null;
@@ -80,7 +80,7 @@ async function survey(
   const paths = worktrees.filter(({ isMissing }) => !isMissing).map(({ path }) => path);
   const summariseAll = async (): Promise<Omit<WorktreeSummary, 'dirty' | 'changes'>[]> => {
     const records = await readRecords(project.repo, warnOfDamage(project));
-    const compared = await withIntegrationStatus(project, worktrees, records);
+    const compared = await withStatusInStack(project, worktrees, records);
     return Promise.all(compared.map((each) => summarise(project, each, recordFor(records, each))));
   };
   const [byPath, summaries] = await Promise.all([readUncommitted(project, paths, early), summariseAll()]);
@@ -93,10 +93,10 @@ async function survey(
 
 async function summarise(
   project: LocalProject,
-  worktree: Worktree & IntegrationStatus,
+  worktree: Worktree & StatusInStack,
   record: WorktreeRecord | null,
 ): Promise<Omit<WorktreeSummary, 'dirty' | 'changes'>> {
-  const { path, branch, head, ahead, behind, integration, operation } = worktree;
+  const { path, branch, head, parent, ahead, behind, integration, operation } = worktree;
   const [task, agent, moves] = await Promise.all([
     unlessDamaged(readWorktreeTask(project.repo, worktree), warnOfDamage(project)),
     unlessDamaged(readAgentStatus(project.repo, worktree), warnOfDamage(project)),
@@ -108,6 +108,7 @@ async function summarise(
     head,
     main: worktree.isMain,
     current: path === project.repo.currentPath,
+    parent,
     ahead,
     behind,
     integration,

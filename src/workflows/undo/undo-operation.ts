@@ -76,7 +76,8 @@ export async function undoOperation(
   } as const;
   const result = await runOperation(project, about, (operation) =>
     withRepositoryLocks(repo, dryRun ? [] : locksOfBranches(found), async () => {
-      if (found.isPartlyUndone) await revertInterruptedWrites(project, found);
+      if (found.isPartlyUndone || (command === 'update' && !found.isComplete))
+        await revertInterruptedWrites(project, found);
       // Another wtx may have undone or resumed it while this one waited.
       const state = await readRepositoryState(project);
       const operations = await readOperations(repo, state.worktrees);

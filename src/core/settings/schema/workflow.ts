@@ -102,6 +102,15 @@ export const ticketStatesSection = z.object({
   needs_input: textOrNull.describe("Its state while an agent waits for a person's answer. Null: leave it."),
 });
 
+const updateSection = z.object({
+  method: z
+    .enum(['auto', 'rebase', 'merge'])
+    .default('auto')
+    .describe(
+      'How `update` brings a parent in. `auto` rebases a branch until it is pushed, and then merges.',
+    ),
+});
+
 export const workflowSection = z.object({
   base_branch: textOrNull.describe("Where branches start. Null: the remote's default."),
   branch_pattern: textOrNull.describe("How `start` names a ticket's branch."),
@@ -118,6 +127,7 @@ export const workflowSection = z.object({
   ship: ship.prefault({}),
   review: reviewSection.prefault({}),
   labels: labelsSection.prefault({}),
+  update: updateSection.prefault({}),
   finish: finishSection.prefault({}),
   versioning: z
     .array(versionFiles)

@@ -9,7 +9,7 @@ import { listCheckoutsFrom } from '../environment/checkouts.ts';
 import { withoutForeignEnvironments } from '../environment/repoint-variables.ts';
 import { refuseUntrustedCommands } from '../hooks.ts';
 import { worktreeVariables, type WorktreeFacts } from '../variables.ts';
-import { installersToRun, type Installer } from './installers.ts';
+import { changesDependencies, installersToRun, type Installer } from './installers.ts';
 
 const LINES_SHOWN = 30;
 /** An environment that is active in the shell is another checkout's, and Python's tools would install into it. */
@@ -49,6 +49,16 @@ export async function installDependencies(
     }
   }
   if (failures.length > 0) throw failed('install_failed', failures.join(' '));
+}
+
+/** Whether dependencies have to be installed again once these files have changed. */
+export async function needsInstallAfter(
+  project: Project,
+  directory: string,
+  paths: readonly string[],
+): Promise<boolean> {
+  const { install } = project.settings.worktree;
+  return install !== false && changesDependencies(directory, paths, { atAnyDepth: install !== 'auto' });
 }
 
 export async function runInstaller(

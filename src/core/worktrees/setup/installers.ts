@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import * as z from 'zod';
 import { listDirectory, readText } from '../../../system/files.ts';
 import { findProgram } from '../../../system/find-program.ts';
@@ -86,6 +86,22 @@ export async function installersToRun(
     .filter((choice) => choice !== null)
     .filter(({ fills }) => !(hasNodeModules && fills === 'node_modules'))
     .filter(({ fills }) => fills === undefined || !isLinked(join(directory, fills)));
+}
+
+/** Whether a change to these files changes what is to be installed. Only a command of the user's looks below the top. */
+export async function changesDependencies(
+  directory: string,
+  paths: readonly string[],
+  { atAnyDepth }: { atAnyDepth: boolean },
+): Promise<boolean> {
+  const names = new Set(paths.map((path) => (atAnyDepth ? basename(path) : path)));
+  if (INSTALLERS.some(({ lockFiles }) => lockFiles.some((file) => names.has(file)))) return true;
+  // Without a lock file, the manifest is what says.
+  const manifests = Object.entries({ 'package.json': 'node_modules', 'pyproject.toml': '.venv' }).filter(
+    ([name]) => names.has(name),
+  );
+  const locked = manifests.length === 0 ? [] : await findLockedInstallers(directory);
+  return manifests.some(([, folder]) => !locked.some(({ fills }) => fills === folder));
 }
 
 /** An installer for each of a checkout's package managers that has a lock file. */

@@ -7,13 +7,14 @@ import { fixing, reviewing } from './review.ts';
 import { settingUp } from './set-up.ts';
 import { steering } from './steering.ts';
 import { linearTickets, localTickets } from './tickets.ts';
-import { creating, listing, removing, undoing } from './worktrees.ts';
+import { creating, listing, removing, undoing, updating } from './worktrees.ts';
 
 export const SCENES: Scene[] = [
   creating,
   listing,
   removing,
   undoing,
+  updating,
   settingUp,
   localTickets,
   linearTickets,

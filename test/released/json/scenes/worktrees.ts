@@ -118,3 +118,21 @@ export const removing: Scene = {
     await cli.print(repo, 'cleanup --trash --yes');
   },
 };
+
+export const updating: Scene = {
+  name: 'updating',
+  commands: ['update'],
+  async play(cli) {
+    const box = new Sandbox();
+    cli.installIn(box);
+    const repo = box.repo();
+    (await repo.create('feat/WT-1')).commit({ 'a.txt': 'a\n' });
+    (await repo.create('feat/WT-2')).commit({ 'b.txt': 'b\n' });
+    repo.commit({ 'b.txt': 'other\n' });
+
+    await cli.print(repo, 'update feat/WT-1 --dry-run');
+    await cli.print(repo, 'update --all', { exit: 4 });
+    await cli.print(repo, 'update feat/WT-2 --leave-conflicts', { exit: 4 });
+    await cli.print(repo, 'update feat/WT-2 --abort');
+  },
+};
