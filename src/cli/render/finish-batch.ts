@@ -97,6 +97,10 @@ function describeFix(branch: string, { status, files }: NonNullable<HeldBranch['
   const name = shellWord(branch);
   if (status === 'busy')
     return `Its agent has the prompt, and is still working. To wait for it: wt wait ${name}`;
+  if (status === 'resolved')
+    return `Its agent has resolved that. Look at it with wt diff ${name}, then: wt finish ${name}`;
+  if (status === 'unresolved')
+    return `Its agent has not resolved that. To see where it stands: wt update ${name}`;
   if (files.length === 0) return 'Its agent had the prompt, and changed nothing.';
   return `Its agent changed ${plural(files.length, 'file')}. Look at that, commit it, and finish again: wt diff ${name}`;
 }

@@ -91,9 +91,9 @@ export class BatchContext {
     return [...this.#leftOut.values()].filter((each) => this.#isSkipped(each));
   }
 
-  /** Leaves a branch out, with all that is stacked on it. The first reason stands. */
-  hold(held: HeldBranch): void {
-    if (!this.#leftOut.has(held.branch)) this.#leftOut.set(held.branch, held);
+  /** Leaves branches out, with all that is stacked on them. A branch's first reason stands. */
+  hold(...held: HeldBranch[]): void {
+    for (const each of held) if (!this.#leftOut.has(each.branch)) this.#leftOut.set(each.branch, each);
     this.holdChildrenOfHeld();
   }
 

@@ -16,8 +16,11 @@ export interface HeldBranch {
   hint: string | null;
   /** For its agent. Null where no change to its code would help. */
   fixPrompt: string | null;
-  /** What came of `--fix`: the files that its agent changed, which are not committed. */
-  fix: { status: 'done' | 'busy' | 'unavailable'; files: string[] } | null;
+  /**
+   * What came of `--fix`. After `done`, `files` are those that its agent changed, and they are not committed. `resolved`
+   * and `unresolved` are for a conflict, which `wt update` has handed to the agent.
+   */
+  fix: { status: 'done' | 'busy' | 'unavailable' | 'resolved' | 'unresolved'; files: string[] } | null;
 }
 
 /** Together they keep a prompt under the 50 kB that a message to an agent may have. */

@@ -1,13 +1,17 @@
 // Where each branch of a batch stands: its target, its parent, and whether it can be finished or is merged already.
-import { baseBranch, permanentBranches, readBranchRecord } from '../../../core/branches/index.ts';
+import {
+  baseBranch,
+  permanentBranches,
+  readBranchRecord,
+  readRecords,
+  stackParents,
+} from '../../../core/branches/index.ts';
 import { shippingFor } from '../../../core/forge/index.ts';
 import { refuseUntrustedGates } from '../../../core/gates/index.ts';
-import { commitsBetween } from '../../../git/commits.ts';
 import { commitBackup } from '../../../git/make-commit.ts';
-import { branchRef, isAncestor } from '../../../git/refs.ts';
+import { branchRef } from '../../../git/refs.ts';
 import { treeOfFiles } from '../../../git/snapshots.ts';
 import { listChanges } from '../../../git/status.ts';
-import { unlessDamaged } from '../../../system/damaged-files.ts';
 import { shellWord } from '../../../system/text.ts';
 import type { FinishSubject } from '../find-subject.ts';
 import { FinishContext } from '../finish-context.ts';
@@ -17,10 +21,10 @@ import { recordCommitOfKilledRun } from '../make-commits.ts';
 import { findMerge } from '../merge-facts.ts';
 import { requireSharedHistory } from '../own-changes.ts';
 import { ensureWorktreeStep, fetchBranchStep } from '../publish-branch.ts';
-import { fetchTargetTip, readTargetTip } from '../target-branch.ts';
 import type { BatchContext, BatchMember } from './batch-context.ts';
-import { heldBranch, heldForParent } from './held.ts';
-import { orderParentsFirst } from './order.ts';
+import { chooseBatchTarget, fetchBatchTip } from './batch-target.ts';
+import { heldBranch } from './held.ts';
+import { findUnrecordedParents, holdParentCycles, orderMembers } from './order.ts';
 
 export async function inspectBranches(batch: BatchContext): Promise<void> {
   const { project, choice, operation } = batch;
@@ -34,34 +38,21 @@ export async function inspectBranches(batch: BatchContext): Promise<void> {
     const member = await batch.holdOnFailure(subject.branch, () => loadMember(batch, subject));
     if (member) batch.members.push(member);
   }
+  const parents = stackParents(await readRecords(project.repo), await permanentBranches(project));
+  holdParentCycles(batch, parents);
   orderMembers(batch);
-  await settleOnOneTarget(batch);
+  await chooseBatchTarget(batch);
   await operation.record({
     refs: [batch.target, ...batch.members.map(({ branch }) => branch)].map(branchRef),
   });
   await fetchBatchTip(batch);
   for (const member of batch.waiting())
     await batch.holdOnFailure(member.branch, () => inspectMember(batch, member));
-  await findUnrecordedParents(batch);
+  await findUnrecordedParents(batch, parents);
+  orderMembers(batch);
   // The command that resumes the batch names them in this order.
   const inOrder = batch.members.map(({ context }) => context.journal.key);
   await operation.record({ targets: [...new Set([...inOrder, ...choice.subjects.map(({ key }) => key)])] });
-}
-
-/**
- * Fetches the target once. A branch that began at newer commits of the target's upstream takes the tip past those, as
- * it would alone.
- */
-export async function fetchBatchTip(batch: BatchContext): Promise<void> {
-  const [first, ...others] = batch.waiting();
-  if (first === undefined) return;
-  let tip = await fetchTargetTip(first.context);
-  for (const { branch, context } of others) {
-    const own = await batch.holdOnFailure(branch, () => readTargetTip(context));
-    if (own !== null && own !== tip && (await isAncestor(context.gitDir, tip, own))) tip = own;
-  }
-  if (tip !== batch.tip) batch.rehearsal = null;
-  batch.tip = tip;
 }
 
 async function loadMember(batch: BatchContext, subject: FinishSubject): Promise<BatchMember | null> {
@@ -133,59 +124,6 @@ function noteMerged(batch: BatchContext, member: BatchMember): void {
     );
 }
 
-function orderMembers(batch: BatchContext): void {
-  const { ordered, cycles } = orderParentsFirst(batch.members);
-  batch.members = ordered;
-  for (const cycle of cycles) {
-    const names = cycle.map(({ branch }) => branch);
-    const message = `Its parents form a cycle: ${[...names, names[0]].join(' → ')}.`;
-    const hint = `Name the target of the one that should land first: wt finish <branch> --into ${shellWord(batch.target)}`;
-    for (const member of cycle) member.parent = null;
-    for (const { branch } of cycle.filter(({ isMerged }) => !isMerged))
-      batch.hold(
-        heldBranch(branch, 'parent_cycle', message, { with: names.filter((name) => name !== branch), hint }),
-      );
-  }
-  batch.holdChildrenOfHeld();
-}
-
-/**
- * A batch has one target, and one way of getting there. A child follows its parent into it. The target is the usual
- * one, unless all the named branches have another in common, as the children of one parent do.
- */
-async function settleOnOneTarget(batch: BatchContext): Promise<void> {
-  const roots = batch.members.filter(({ parent }) => parent === null);
-  const waitingRoots = roots.filter((root) => batch.isWaiting(root));
-  const deciding = waitingRoots.length > 0 ? waitingRoots : roots.filter(({ isMerged }) => isMerged);
-  const [first, ...others] = deciding.map(({ context }) => context.journal);
-  if (first && !batch.choice.isAll) {
-    if (others.every(({ target }) => target === first.target)) batch.target = first.target;
-    if (others.every(({ method }) => method === first.method)) batch.method = first.method;
-  }
-  const permanent = await permanentBranches(batch.project);
-  for (const member of batch.members) {
-    const { branch, parent, context } = member;
-    if (!batch.isWaiting(member)) continue;
-    if (parent !== null) context.journal.target = batch.target;
-    const { target, method } = context.journal;
-    if (target === batch.target && method === batch.method) continue;
-    const hint = `Finish it by itself: wt finish ${shellWord(branch)}`;
-    const record = await unlessDamaged(readBranchRecord(batch.project.repo, branch));
-    if (target === record?.base && !permanent.includes(target) && target !== batch.target) {
-      batch.hold({
-        ...heldForParent(branch, target),
-        hint: `Finish ${target} along with it. To merge it into ${target}: wt finish ${shellWord(branch)}`,
-      });
-    } else {
-      const message =
-        target === batch.target
-          ? `It is merged by the method ${method}, and the others by ${batch.method}.`
-          : `It goes into ${target}, and the others into ${batch.target}.`;
-      batch.hold(heldBranch(branch, 'other_target', message, { hint }));
-    }
-  }
-}
-
 /** Refuses what a `finish` of the branch alone would refuse before its first step. */
 async function inspectMember(batch: BatchContext, member: BatchMember): Promise<void> {
   const { context } = member;
@@ -199,20 +137,4 @@ async function inspectMember(batch: BatchContext, member: BatchMember): Promise<
   // Git's hooks run in the branch's worktree, and the remote may have commits that belong in the rehearsal.
   if (journal.path === null || context.remote !== null)
     await context.run([ensureWorktreeStep, fetchBranchStep]);
-}
-
-/**
- * A branch that holds all the commits of another is stacked on it, whatever tool made the two. Were it to land first,
- * or while the other is held, it would pass those commits off as its own.
- */
-async function findUnrecordedParents(batch: BatchContext): Promise<void> {
-  for (const member of batch.waiting().filter(({ parent }) => parent === null)) {
-    const { context } = member;
-    if (!(await context.hasCommit(context.head))) continue;
-    const commits = await commitsBetween(context.gitDir, batch.tip, context.head);
-    const others = batch.members.filter((other) => !other.isMerged && other.context.head !== context.head);
-    const contained = commits.flatMap(({ id }) => others.filter((other) => other.context.head === id));
-    member.parent = contained.findLast((other) => !batch.ancestorsOf(other).includes(member))?.branch ?? null;
-  }
-  orderMembers(batch);
 }

@@ -16,7 +16,7 @@ import { recordMerge } from '../merge-facts.ts';
 import { MAX_ROUNDS, withTargetLock } from '../merge-into-target.ts';
 import { advanceTarget, fetchTargetTip } from '../target-branch.ts';
 import type { BatchContext } from './batch-context.ts';
-import { fetchBatchTip } from './inspect-branches.ts';
+import { fetchBatchTip } from './batch-target.ts';
 import { makeLandingCommit, type LandingCommit } from './landing-commits.ts';
 import { rehearse } from './rehearse.ts';
 

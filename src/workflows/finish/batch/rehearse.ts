@@ -14,7 +14,7 @@ import type { BatchContext, BatchMember } from './batch-context.ts';
 import { combine, contextOnBase, type Combination } from './combine.ts';
 import { findCulprit, type GateTrials } from './find-culprit.ts';
 import { runGatesInNewWorktree } from './gate-worktree.ts';
-import { heldForFailingTarget, heldForFlakyGate, heldForGates } from './held.ts';
+import { heldForFailingTarget, heldForFlakyGate, heldForGates, type HeldBranch } from './held.ts';
 
 /** Afterwards `batch.rehearsal` has every branch that still waits, and its last tree has passed the gates. */
 export async function rehearse(batch: BatchContext): Promise<void> {
@@ -75,7 +75,7 @@ async function findPassingCombination(batch: BatchContext): Promise<Combination>
     const combination = await combine(batch, batch.waiting());
     const members = combination.merges.map(({ member }) => member);
     if (members.length === 0 || !(await trials.fails(members))) {
-      for (const held of combination.leftOut) batch.hold(held);
+      batch.hold(...combination.leftOut);
       return combination;
     }
     const blame = await findCulprit(members, trials);
@@ -85,13 +85,11 @@ async function findPassingCombination(batch: BatchContext): Promise<Combination>
       batch.hold(heldForGates(blame.culprit.branch, partners, failure));
       continue;
     }
-    // Children come first, so that each gets this reason and not its parent's absence.
-    for (const { branch } of batch.waiting().toReversed())
-      batch.hold(
-        blame.kind === 'flaky'
-          ? heldForFlakyGate(branch, failure)
-          : heldForFailingTarget(branch, batch.target, failure),
-      );
+    const heldFor = ({ branch }: BatchMember): HeldBranch =>
+      blame.kind === 'flaky'
+        ? heldForFlakyGate(branch, failure)
+        : heldForFailingTarget(branch, batch.target, failure);
+    batch.hold(...batch.waiting().map(heldFor));
   }
 }
 

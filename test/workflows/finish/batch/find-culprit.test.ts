@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
 import { findCulprit } from '../../../../src/workflows/finish/batch/find-culprit.ts';
-import { orderParentsFirst } from '../../../../src/workflows/finish/batch/order.ts';
 
 const SIXTEEN = Array.from({ length: 16 }, (_, index) => index);
 
@@ -46,16 +45,4 @@ test('no branch is blamed for a target that fails, or for a gate that fails once
   expect(await search((branches, run) => run === 2 || branches.includes(12))).toMatchObject({
     kind: 'flaky',
   });
-});
-
-test.for([
-  ['a b c', 'a b c', []],
-  ['c<b x b<a a', 'a b c x', []],
-  ['a<gone b', 'a b', []],
-  ['x c<a a<b b<a', 'x b a c', ['a b']],
-] as const)('%s lands in the order %s', ([given, order, cycles]) => {
-  const branches = given.split(' ').map((word) => ({ branch: word[0], parent: word.slice(2) || null }));
-  const names = (list: { branch: string }[]) => list.map(({ branch }) => branch).join(' ');
-  const found = orderParentsFirst(branches);
-  expect({ order: names(found.ordered), cycles: found.cycles.map(names) }).toEqual({ order, cycles });
 });

@@ -139,11 +139,14 @@ test.for([
   ],
 ] as const)('--merge %s lands a stack that plain git made, parents first', async ([method, expected]) => {
   const { repo, add, isChecked } = gated({ workflow: { versioning } });
-  add('parent');
+  const parent = add('parent');
   const child = branch(repo, 'child', { scrap: '' });
   child.git('reset', '--quiet', '--hard', 'parent');
   child.commit({ child: '' }, 'fix: child');
   const before = repo.commit({ meanwhile: '' });
+  parent.write({ parent: 'unsaved' });
+  expect(reasons((await finishAll(repo, '--all')).held)).toEqual({ child: 'parent_held parent' });
+  parent.git('restore', '.');
   const { landed } = await finishAll(repo, 'child', 'parent', '--merge', method);
   expect({
     landed,
