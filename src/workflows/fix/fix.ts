@@ -14,7 +14,7 @@ import { hasUnsentPost, readFixContext, type FixContext, type FixOptions } from 
 import { findFailedChecks } from './failed-checks.ts';
 import { deleteFixBranch, rebaseFixesStep, resumeEarlierFixes } from './fix-branch.ts';
 import { makeFixesStep } from './make-fixes.ts';
-import { checkAnsweredThreadsExist, parsePersonAnswers } from './person-answers.ts';
+import { checkAnsweredThreadsExist, parsePersonAnswers, showUnsavedAnswers } from './person-answers.ts';
 import { pushFixesStep } from './push-fixes.ts';
 import { answerUnfixedStep, replyStep, resolveEarlierStep, warnIfCannotResolve } from './reply-to-threads.ts';
 import type { FixResult } from './result.ts';
@@ -51,7 +51,14 @@ export async function fixPullRequest(project: Project, options: FixOptions): Pro
     warnIfCannotResolve(context);
     await resumeEarlierFixes(context);
     await findFailedChecks(context);
-    await runFixSteps(context, operation).finally(() => countCostForBranch(context));
+    try {
+      await runFixSteps(context, operation);
+    } catch (error) {
+      showUnsavedAnswers(context);
+      throw error;
+    } finally {
+      await countCostForBranch(context);
+    }
     return project.dryRun ? { steps: operation.steps } : buildResult(context);
   });
 }

@@ -1,8 +1,8 @@
 // What the person decides about the threads that get no fix by default: those that need them, and the invalid ones.
 import { badUsage } from '../../system/errors.ts';
-import { singleLine } from '../../system/text.ts';
+import { shellWord, singleLine } from '../../system/text.ts';
 import { pickByIds } from './choose-threads.ts';
-import { shortThreadId, type FixContext, type FixOptions } from './context.ts';
+import { fixCommand, shortThreadId, type FixContext, type FixOptions } from './context.ts';
 import type { TriagedThread } from './triage-threads.ts';
 
 /** Texts by the ID of their thread or check. */
@@ -75,7 +75,7 @@ function askHowToDecide(
   } as const;
   return project.ui.select({
     message: singleLine(`${place} needs you: ${title}`),
-    details: [singleLine(reason)],
+    details: [singleLine(`Why: ${reason}`)],
     flag: '--answer',
     choices: [
       { label: 'Leave it for now', value: 'leave' },
@@ -84,6 +84,19 @@ function askHowToDecide(
       ...(isLast ? [] : [{ label: 'Leave this one and the rest', value: 'leave-all' } as const]),
     ],
   });
+}
+
+/** For a run that ends early. What the person typed is stored only with the first commit, so until then it is shown. */
+export function showUnsavedAnswers(context: FixContext): void {
+  const { project, state, decided, replies } = context;
+  if (!project.ui.interactive || state.branch !== null) return;
+  const unsent = [...decided.answers].filter(([id]) => !replies.some((each) => each.id === id));
+  const flags = [
+    ...unsent.map(([id, text]) => `--answer ${shellWord(`${id}=${text}`)}`),
+    ...[...decided.instructions].map(([id, text]) => `--instruct ${shellWord(`${id}=${text}`)}`),
+  ];
+  if (flags.length > 0)
+    project.ui.note(`To give the same answers again: ${fixCommand(context, flags.join(' '))}`);
 }
 
 /** The replies to post on invalid threads, by ID. Thanks and status reports have none. `--yes` posts none. */
@@ -101,7 +114,7 @@ export async function chooseRepliesToInvalid(
   for (const { id, place, author, reply } of offered) {
     const choice = await ui.select({
       message: singleLine(`Post this reply to ${author} at ${place}?`),
-      details: [singleLine(reply)],
+      details: [singleLine(`Reply: ${reply}`)],
       flag: '--reply-invalid',
       // An Enter that was typed ahead must post nothing.
       choices: [
@@ -111,7 +124,7 @@ export async function chooseRepliesToInvalid(
       ],
     });
     if (choice === 'no') continue;
-    const text = choice === 'edit' ? await ui.edit(reply, 'md') : reply;
+    const text = choice === 'edit' ? await ui.edit(reply, '.md') : reply;
     if (text.trim() !== '') replies.set(id, text.trim());
   }
   return replies;

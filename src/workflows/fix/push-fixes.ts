@@ -34,9 +34,14 @@ async function confirmPush(context: FixContext): Promise<boolean> {
   const count = plural(committedFixes(context).length, 'fix', 'fixes');
   const hasThreads = committedFixes(context).some(({ kind }) => kind !== 'check');
   const message = `Push ${count} to ${request.branch}${hasThreads ? ', and reply on the threads' : ''}?`;
+  const afterwards = [
+    ...(options.summary === false ? [] : ['post a summary']),
+    ...(options.requestReview === false || !hasThreads ? [] : ['ask the reviewers to look again']),
+  ];
   const details = [
     ...files.map(({ path, added, removed }) => singleLine(`${path} +${added} -${removed}`)),
     `Tests: ${state.check?.tests.replace('_', ' ') ?? ''}. To read the fixes: git diff ${state.base.slice(0, 7)} ${state.branch ?? ''}`,
+    ...(afterwards.length > 0 ? [`Afterwards wtx will ${afterwards.join(' and ')}.`] : []),
   ];
   return project.ui.confirm({ message, details, flag: '--yes', fallback: false });
 }

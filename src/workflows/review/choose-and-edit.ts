@@ -60,7 +60,7 @@ export async function editFindings(
   const findings = postableFindings(report).filter(({ withheld }) => !withheld);
   const shownRemarks = report.remarks ?? remarksAsMarkdown(report);
   for (let text = draftOfFindings(findings, shownRemarks); ;) {
-    text = await ui.edit(text, 'md');
+    text = await ui.edit(text, '.md');
     if (text.trim() === '') return null;
     const draft = readDraft(text, findings);
     if ('problem' in draft) {

@@ -128,17 +128,19 @@ export function threadsOfFixedFindings(
 async function readEarlierFindings(
   context: ReviewContext,
 ): Promise<{ head: string | null; findings: EarlierFinding[] }> {
-  const { earlier, reported } = await readOpinions(context);
+  const { earlier, reported, choices } = await readOpinions(context);
   if (earlier !== undefined) return earlier;
   const { threads } = context;
   const ownComments = threads.flatMap(({ comments }) => comments).filter(isPostedByWtx);
-  const findings = (reported?.findings ?? []).map((finding) => {
+  const findings = (reported?.findings ?? []).map((stored) => {
+    const { severity, title } = choices?.edits[stored.id] ?? stored;
+    const finding = { ...stored, severity, title };
     const isInSummary = ownComments.some(({ body }) => body.includes(`**${singleLine(finding.title)}**`));
     const wasPosted =
       finding.wasPosted || isInSummary || threads.some((thread) => isThreadOf(thread, finding));
     return { ...finding, wasPosted };
   });
-  // The last review may have run in another clone, or the person may have reworded a finding.
+  // The last review may have run in another clone.
   for (const thread of threads.filter((each) => each.state === 'unresolved' && !isConfirmedFixed(each))) {
     const posted = findingOfThread(thread);
     if (posted === null || findings.some((known) => isThreadOf(thread, known))) continue;
@@ -188,7 +190,8 @@ function matchFindings(
     .flatMap((old) => current.map((now) => ({ old, now, gap: Math.abs((old.line ?? 0) - (now.line ?? 0)) })))
     .filter(
       ({ old, now, gap }) =>
-        old.file === now.file && now.reports.some((each) => saysTheSame(each, old, gap === 0)),
+        old.id === now.id ||
+        (old.file === now.file && now.reports.some((each) => saysTheSame(each, old, gap === 0))),
     )
     .sort((a, b) => a.gap - b.gap);
   const matches = new Map<EarlierFinding, ReviewedFinding>();

@@ -68,6 +68,9 @@ function forgeChoices(
   const hasFindings = toPost.findings.length > 0;
   const fixed = threadsOfFixedFindings(context, report).length;
   const canResolve = context.pullRequest?.forge.threads.canResolve !== false;
+  const resolve = canResolve
+    ? `Resolve ${plural(fixed, 'fixed thread')}`
+    : `Confirm the fix on ${plural(fixed, 'thread')}`;
   const choose = {
     label: 'Choose the findings to post',
     value: 'choose',
@@ -76,17 +79,12 @@ function forgeChoices(
   const edit = { label: 'Edit the findings and the summary', value: 'edit', description: '--edit' } as const;
   return [
     hasFindings && { label: 'Post the summary and the threads', value: both, description: '--post' },
+    fixed > 0 && { ...offer('resolve', '--resolve'), label: resolve },
     postableFindings(report).length > 0 && choose,
     edit,
     offer('summary', '--post-summary'),
     hasFindings && offer('threads', '--post-threads'),
     seriousFindings(toPost).length > 0 && offer('issues', '--create-issues'),
-    fixed > 0 && {
-      ...offer('resolve', '--resolve'),
-      label: canResolve
-        ? `Resolve ${plural(fixed, 'fixed thread')}`
-        : `Confirm the fix on ${plural(fixed, 'thread')}`,
-    },
     offer('approve', '--approve'),
     offer('request_changes', '--request-changes'),
     offer('open', '--web'),

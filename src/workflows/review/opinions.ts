@@ -122,14 +122,11 @@ function forCurrentHead({ project, diff }: ReviewContext, stored: Opinions | nul
   const of = digest(diff.from, diff.to, project.settings.agent.models.request_reviewer);
   if (stored?.of === of) return stored;
   const { reported, earlier, choices } = stored ?? {};
+  const kept = { of, reviewers: {}, concerns: [], reported };
   // Another model or a moved base is a new review of the same commit.
-  return {
-    of,
-    reviewers: {},
-    concerns: [],
-    reported,
-    ...(reported?.head === diff.to && { earlier, choices }),
-  };
+  if (reported?.head === diff.to) return { ...kept, earlier, choices };
+  // A finding that comes back keeps the person's choice, but their summary was about other code.
+  return { ...kept, choices: choices && { ...choices, remarks: null } };
 }
 
 function opinionsFile({ project, pullRequest, branch }: ReviewContext): string {

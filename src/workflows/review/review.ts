@@ -6,12 +6,13 @@ import { readReviewOverrides } from '../../core/review/index.ts';
 import { sweepTemporaryWorktrees } from '../../core/worktrees/index.ts';
 import { badUsage, refused } from '../../system/errors.ts';
 import { unlessMissing, writeText } from '../../system/files.ts';
+import { plural } from '../../system/text.ts';
 import { expandHome } from '../../system/user-directories.ts';
 import { ACTION_TITLES, runReviewAction } from './actions.ts';
 import { askMissingReviewers, checkConcern, reviewAreaAgain, validateReviewArea } from './ask-reviewers.ts';
 import { chooseFindings, editFindingsOrStop } from './choose-and-edit.ts';
 import { readReviewContext, type ReviewAction, type ReviewContext } from './context.ts';
-import { compareWithLastReview } from './earlier-findings.ts';
+import { compareWithLastReview, threadsOfFixedFindings } from './earlier-findings.ts';
 import { reportAsMarkdown } from './format-report.ts';
 import { offerNextActions } from './next-action-menu.ts';
 import { pruneOpinions, updateOpinions } from './opinions.ts';
@@ -116,6 +117,9 @@ export async function reviewPullRequest(project: Project, options: ReviewOptions
       report = await showReport(await context(), options);
       await save(report);
     }
+    const fixed = threadsOfFixedFindings(await context(), report).length;
+    if (fixed > 0 && !hasMenu && !actions.includes('resolve'))
+      project.ui.note(`To resolve ${plural(fixed, 'thread')} of findings that are fixed: add --resolve`);
     return { ...report, actions: (await context()).actionResults };
   });
 }

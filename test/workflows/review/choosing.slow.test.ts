@@ -87,9 +87,28 @@ test('in a terminal: choose and edit findings, then answer, instruct and dispute
     ],
   });
 
+  forge.push('feat', { 'b.txt': 'later\n' });
+  const later = await run(repo, 'review', '1', '--post');
+  expect(later.delta).toMatchObject({ fixed: [], stillOpen: { length: 3 }, new: [] });
+  expect(posted(request)).toEqual([
+    expect.stringContaining('My own words'),
+    expect.not.stringContaining('Passwords'),
+  ]);
+
   const threads = ['A or B, which?', 'C or D, which?', 'A mistaken remark'].map((body, at) =>
     forge.addThread(request, { path: 'a.txt', line: at + 3, body }),
   );
+  const cancelled = terminal.start('wtx fix 1');
+  await answer(/a\.txt:3 needs you[^]*Say how/, 'Down', 'Down');
+  await terminal.waitFor(/What should be done\?/);
+  terminal.type('Take B');
+  await answer(/Take B/);
+  await terminal.waitFor(/a\.txt:4 needs you[^]*Say how/);
+  terminal.press('C-c');
+  expect(await cancelled()).toBe(130);
+  expect(terminal.screen()).toMatch(/wt fix 1 --instruct '\w{6}=Take B'/);
+  await terminal.run('clear; tmux clear-history');
+
   const fix = terminal.start('wtx fix 1');
   await answer(/a\.txt:3 needs you[^]*Say how/, 'Down');
   await terminal.waitFor(/Your reply to test-reviewer/);
