@@ -51,6 +51,10 @@ export async function setUpstream(
   await git(cwd, [...set, `branch.${branch}.merge`, ref]);
 }
 
+export async function setPushRemote(cwd: string, branch: string, remote: string): Promise<void> {
+  await git(cwd, ['config', '--replace-all', '--', `branch.${branch}.pushRemote`, remote]);
+}
+
 /** Asked from outside, because git refuses to start in a repository whose `core.worktree` leads nowhere. */
 export function readCoreWorktree(gitDir: string): Promise<string | null> {
   return askGit('/', ['config', '--file', `${gitDir}/config`, 'core.worktree']);

@@ -77,8 +77,14 @@ async function startOfBranch(
     return { base, commit: local, label: base };
   if (upstream === undefined || theirs === null) return null;
   const label = `${upstream.remote}/${upstream.branch}`;
-  if (local !== null && !(await contains(theirs, local)))
-    ui.warn(`${base} and ${label} have diverged. Commits that are only on your ${base} are left out.`);
+  if (local !== null && !(await contains(theirs, local))) {
+    const [own] = working;
+    const hint =
+      own && own.remote !== upstream.remote && working.length > 1
+        ? `If work is meant to land in your fork, add this to your settings: upstream: ${own.remote}`
+        : undefined;
+    ui.warn(`${base} and ${label} have diverged. Commits that are only on your ${base} are left out.`, hint);
+  }
   const isUsual = upstream.remote === upstreamOf(repo, base)?.remote;
   return { base, commit: theirs, label, baseRemote: isUsual ? undefined : upstream.remote };
 }

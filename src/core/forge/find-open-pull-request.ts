@@ -4,6 +4,7 @@ import type { Forge, PullRequest } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
 import { pullRequestLabel } from './detect.ts';
 import { choosePullRequest } from './pull-request-reference.ts';
+import { forkRequestOf } from './stored-numbers.ts';
 
 /** An open pull request, with the forge that holds it. */
 export interface PullRequestTarget {
@@ -28,7 +29,7 @@ export async function findOpenPullRequest(project: Project, reference?: string):
 /** A local branch's open pull request. For a copy of a fork's branch, the one that it was checked out from. */
 export async function openPullRequestOf(project: Project, branch: string): Promise<PullRequestTarget | null> {
   const forge = await project.services.forge(project);
-  const number = (await readBranchRecord(project.repo, branch))?.forkRequest;
+  const number = forkRequestOf(project, branch, await readBranchRecord(project.repo, branch));
   const request = await (number === undefined ? forge.requests.find(branch) : forge.requests.get(number));
   return request?.state === 'open' ? requireOpenPullRequest(forge, request) : null;
 }

@@ -39,6 +39,7 @@ export {
 export { fetchPullRequestHead, listFetchedPullRequests, pullRequestRef } from './pull-request-refs.ts';
 export { forcePushHint, unpushedSubmodulesRefusal } from './push-refusals.ts';
 export { isMergedIntoBase } from './merged-into-base.ts';
-export { retargetStackedPullRequests } from './retarget-stacked.ts';
+export { listStackedPullRequests, retargetStackedPullRequests } from './retarget-stacked.ts';
 export { shippingFor, type Shipping } from './ship-method.ts';
+export { forkRequestOf, refuseIfOnOtherRemote } from './stored-numbers.ts';
 export { selfContainedMarkdown, withoutLocalPaths, withoutWtxAdvice } from './text-for-readers.ts';

@@ -9,8 +9,9 @@ import {
 import { runOperation, withWorktreesLock, type Step } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { enterWorktree, type OpenedWorktree } from '../../core/worktrees/index.ts';
-import { setUpstream } from '../../git/config.ts';
+import { setPushRemote, setUpstream } from '../../git/config.ts';
 import { branchRef, isAncestor, listRefs, remoteRef, resolveCommit } from '../../git/refs.ts';
+import { pushRemote } from '../../git/remote-roles.ts';
 import { hasUnfinishedWrite } from '../../git/unfinished-write.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { fastForward } from '../../git/write-files.ts';
@@ -50,9 +51,12 @@ export async function checkoutPullRequest(
     const fetchHead = async (): Promise<unknown> =>
       (request = await fetchPullRequestHead(project, forge, request));
     await operation.run([{ name: 'fetch', title: `Fetch ${label}`, ownsTerminal: true, run: fetchHead }]);
-    const { number, url, title, state, head, fromFork, base } = request;
+    // A branch of the fork's project is no stranger's code. Under its own name, it is pushed back to the project.
+    const fromFork = request.fromFork && !(request.fromUpstream && branch === request.branch);
+    const { number, url, title, state, head, base } = request;
     project.ui.note(`${label} ${title}${state === 'open' ? '' : ` (${state})`}`);
-    const isTrusted = !fromFork || (await askForTrust(project, request, record, options.trust));
+    const isTrusted =
+      !fromFork || request.fromUpstream || (await askForTrust(project, request, record, options.trust));
     await operation.run([fastForwardStep(project, branch, head)]);
 
     const fork = fromFork && { forkRequest: number, untrusted: !isTrusted };
@@ -63,7 +67,7 @@ export async function checkoutPullRequest(
     if (opened === null)
       await operation.run([{ name: 'add', title: `Add a worktree for ${branch}`, run: create }]);
     const steps = [...operation.steps, ...(opened?.steps ?? [])];
-    steps.push(...(await operation.run([trackStep(project, branch, site.remote, request)])));
+    steps.push(...(await operation.run([trackStep(project, branch, site, { ...request, fromFork })])));
 
     if (opened !== null) enterWorktree(project, opened.path);
     const planned = { ...NOT_CREATED_YET, branch, base };
@@ -71,11 +75,11 @@ export async function checkoutPullRequest(
   });
 }
 
-/** A fork's branch never takes a name that means something here. It keeps the one that it was first given. */
+/** Another repository's branch never takes a name that means something here. It keeps the one that it was first given. */
 async function localBranchFor(
   { repo }: Project,
   site: ForgeSite,
-  { fromFork, branch, number }: PullRequest,
+  { fromFork, fromUpstream, branch, number }: PullRequest,
 ): Promise<{ branch: string; record?: WorktreeRecord }> {
   if (!fromFork) return { branch };
   const [records, refs] = await Promise.all([readRecords(repo), listRefs(repo.commonDir, 'refs/heads')]);
@@ -83,6 +87,11 @@ async function localBranchFor(
     refs.some((ref) => `${ref.name}/`.startsWith(`${branchRef(name)}/`));
   const record = records.find((each) => each.forkRequest === number && isTaken(each.branch ?? ''));
   if (record?.branch) return { branch: record.branch, record };
+
+  const isFree =
+    !isTaken(branch) &&
+    (await resolveCommit(repo.commonDir, remoteRef(pushRemote(repo, branch)?.name ?? '', branch))) === null;
+  if (fromUpstream && isFree) return { branch };
 
   const slug = branch.replace(/[^\p{L}\p{N}]+/gu, '-').slice(0, 40);
   const wanted = `${forgeWords(site).abbreviation.toLowerCase()}-${number}-${slug}`;
@@ -148,9 +157,12 @@ async function tryFastForward(worktree: Worktree, branch: string, head: string):
 }
 
 /** Lets `git pull` get the pull request's later commits. An upstream that the user chose stays. */
-function trackStep({ repo }: Project, branch: string, remote: string, request: PullRequest): Step {
+function trackStep({ repo }: Project, branch: string, site: ForgeSite, request: PullRequest): Step {
   const cwd = repo.commonDir;
+  const isInOwnFork = !request.fromFork && !request.fromUpstream;
+  const remote = (isInOwnFork ? pushRemote(repo, branch)?.name : undefined) ?? site.remote;
   const track = async (): Promise<void> => {
+    if (request.fromUpstream && !request.fromFork) await setPushRemote(cwd, branch, remote);
     if (!request.fromFork) await setRef(cwd, remoteRef(remote, branch), request.head);
     if (repo.config.has(`branch.${branch}.merge`)) return;
     await setUpstream(cwd, branch, { remote, ref: request.fromFork ? request.headRef : branchRef(branch) });

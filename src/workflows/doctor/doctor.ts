@@ -29,6 +29,7 @@ import {
   type DoctorFinding,
 } from './diagnosis.ts';
 import { findLeftovers } from './leftovers.ts';
+import { checkRemotes } from './remotes.ts';
 import { repositoryFileKinds, userFileKinds, type StoredFileKind } from './stored-file-kinds.ts';
 
 export { okFinding, warnFinding, type DoctorFinding } from './diagnosis.ts';
@@ -78,6 +79,7 @@ async function runChecks(context: Context, probes: DoctorProbes): Promise<Doctor
   const needsSettings = [skippedFinding('Needs valid settings.')];
   let unfinished: DoctorReport['unfinished'] = null;
   const rest = await Promise.all([
+    diagnose('remotes', () => Promise.resolve(project ? checkRemotes(project) : [])),
     diagnose('shell', () => probes.shell()),
     diagnose('claude', async () => (scope ? checkAgent(scope) : needsSettings)),
     diagnose('credentials', async () =>

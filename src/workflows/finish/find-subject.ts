@@ -9,6 +9,7 @@ import {
 } from '../../core/branches/index.ts';
 import { parseTicketId, type Forge, type PullRequest } from '../../core/contracts/index.ts';
 import {
+  forkRequestOf,
   looksLikePullRequest,
   parsePullRequestNumber,
   pullRequestLabel,
@@ -116,7 +117,8 @@ async function ofWorktree(project: Project, worktree: Worktree): Promise<FinishS
 
 /** A copy of a fork's branch stands for its pull request, and is never pushed as a branch of this repository. */
 async function ofBranch(project: Project, branch: string, worktree: Worktree | null): Promise<FinishSubject> {
-  const number = (await readRecord(project.repo, { branch, path: worktree?.path ?? '' }))?.forkRequest;
+  const record = await readRecord(project.repo, { branch, path: worktree?.path ?? '' });
+  const number = forkRequestOf(project, branch, record);
   if (number === undefined) return { key: branch, branch, worktree, pullRequest: null };
   return ofFork(await (await project.services.forge(project)).requests.get(number), worktree);
 }

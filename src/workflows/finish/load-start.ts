@@ -10,7 +10,7 @@ import {
   type FinishJournal,
 } from '../../core/branches/index.ts';
 import type { PullRequest } from '../../core/contracts/index.ts';
-import { isMergedIntoBase, shippingFor } from '../../core/forge/index.ts';
+import { isMergedIntoBase, refuseIfOnOtherRemote, shippingFor } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { refuseUnlessOwnFolder, revertInterruptedWrite } from '../../core/worktrees/index.ts';
 import { hasWorkOf } from '../../git/containment.ts';
@@ -50,6 +50,8 @@ export async function loadFinishStart(
     saved !== null && !pullRequest && (await canResumeFinish(repo.commonDir, saved, localTip));
   const method = pullRequest ? 'pr' : isResumed ? saved.method : shippingFor(project, record).method;
   const forge = method === 'pr' ? await project.services.forge(project) : null;
+  if (forge && saved?.request && (isResumed || saved.merged === null))
+    refuseIfOnOtherRemote(project, forge.site, saved.request.url);
   const common = { worktree, forge, foreign: isFork || record?.untrusted === true };
 
   if (forge && !isResumed && pullRequest === null) {

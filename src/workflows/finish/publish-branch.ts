@@ -21,7 +21,9 @@ export const ensureWorktreeStep: FinishStep = (context) => ({
   isDone: () => context.journal.path !== null || context.isFork,
   async run() {
     const { branch } = context.journal;
-    const { path, port } = await createWorktree(context.project, { branch, mustExist: true });
+    // The project may have a branch of the same name as the fork's.
+    const remote = (context.pushRemote !== context.remote && context.pushRemote) || undefined;
+    const { path, port } = await createWorktree(context.project, { branch, remote, mustExist: true });
     context.head = (await resolveCommit(path, 'HEAD')) ?? context.head;
     await context.save({ path, port });
   },

@@ -142,7 +142,9 @@ async function openSeparatePullRequest(context: FixContext): Promise<void> {
   const { project, forge, request, label } = context;
   const branch = context.state.branch ?? '';
   await push(context, remoteFor(context, branch), branch);
-  const [base, intro] = request.fromFork
+  // A pull request's base has to be a branch of the repository itself.
+  const isInFork = request.fromFork ? !request.fromUpstream : Boolean(forge.site.forkOf?.(request.branch));
+  const [base, intro] = isInFork
     ? [request.base, `The commits of ${label}, with fixes for its review:`]
     : [request.branch, `Fixes for the review of ${label}:`];
   const list = committedFixes(context).map(({ place, title }) => `- ${codeSpan(place)}: ${codeSpan(title)}`);

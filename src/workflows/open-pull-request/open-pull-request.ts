@@ -114,7 +114,10 @@ async function chooseBase(
 async function noteIfParentNotPushed(project: Project, forge: Forge, request: PullRequest): Promise<void> {
   const { branch, base, number } = request;
   const parent = await chooseTargetBranch(project, branch, null);
-  if (parent === base || (await forge.requests.find(parent)) !== null) return;
+  if (parent === base) return;
+  const ofParent = await forge.requests.find(parent);
+  const isOpenInFork = ofParent?.state === 'open' && Boolean(forge.site.forkOf?.(parent));
+  if (ofParent !== null && !isOpenInFork) return;
   await savePullRequestNotes(project, request, { standInBase: base });
   const label = pullRequestLabel(forge.site, number);
   project.ui.note(
@@ -184,6 +187,8 @@ export async function chooseTargetBranch(
 }
 
 async function isUnmerged(project: Project, branch: string, forge: Forge | null): Promise<boolean> {
+  // A branch that was started here and goes to a fork is not the project's branch of the same name.
+  if (forge?.site.forkOf?.(branch) && (await readBranchRecord(project.repo, branch)) !== null) return false;
   const ref = forge ? remoteRef(forge.site.remote, branch) : branchRef(branch);
   const head = await resolveCommit(project.repo.commonDir, ref);
   if (head === null) return false;

@@ -21,17 +21,30 @@ export async function readStack(
   const [base, records] = await Promise.all([baseBranch(project), readRecords(project.repo)]);
   // A pull request from one of these is a release, and no parent.
   const trunks = [base, project.settings.workflow.ship.target];
+  // A fork's pull requests all target the project's branches, so only the records tell how they are stacked.
+  const isInFork = ({ branch }: PullRequest): boolean => Boolean(forge.site.forkOf?.(branch));
+  const parentOf = (member: PullRequest): string =>
+    (isInFork(member) ? records.find(({ branch }) => branch === member.branch)?.base : undefined) ??
+    member.base;
+  const childrenOf = async (member: PullRequest): Promise<PullRequest[]> => {
+    if (!isInFork(member)) return (await forge.requests.list({ base: member.branch })).toReversed();
+    const branches = records.flatMap(
+      ({ branch, base: parent }) => (parent === member.branch && branch) || [],
+    );
+    const found = await Promise.all(branches.map((branch) => forge.requests.find(branch)));
+    return found.flatMap((child) => (child?.state === 'open' ? child : []));
+  };
   const hasChild =
     records.some((record) => record.base === request.branch) || sectionsIn(request.body).includes('stack');
-  if (trunks.includes(request.base) && !hasChild) return [{ request, depth: 0 }];
+  if (trunks.includes(parentOf(request)) && !hasChild) return [{ request, depth: 0 }];
 
   let root = request;
   for (
     const seen = new Set([root.branch]);
-    !trunks.includes(root.base) && !seen.has(root.base);
+    !trunks.includes(parentOf(root)) && !seen.has(parentOf(root));
     seen.add(root.branch)
   ) {
-    const parent = await forge.requests.find(root.base);
+    const parent = await forge.requests.find(parentOf(root));
     if (parent?.state !== 'open') break;
     root = parent;
   }
@@ -40,8 +53,7 @@ export async function readStack(
     if (stack.length >= LARGEST_STACK || stack.some((each) => each.request.number === member.number)) return;
     stack.push({ request: member, depth });
     if (member.fromFork) return;
-    for (const child of (await forge.requests.list({ base: member.branch })).toReversed())
-      await add(child, depth + 1);
+    for (const child of await childrenOf(member)) await add(child, depth + 1);
   }
   await add(root, 0);
   return stack;

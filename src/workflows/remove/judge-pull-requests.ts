@@ -1,4 +1,9 @@
-import { detectForge, forgeWords, pullRequestLabel } from '../../core/forge/index.ts';
+import {
+  detectForge,
+  forgeWords,
+  listStackedPullRequests,
+  pullRequestLabel,
+} from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import type { TrashEntry } from '../../core/trash/index.ts';
 
@@ -18,7 +23,7 @@ export async function judgePullRequests(project: Project, branch: string): Promi
   const [found, { user }] = await Promise.all([forge.requests.find(branch), forge.identify()]);
   if (found?.state !== 'open') {
     // Without a pull request of its own, the branch names no base for the stacked ones to move to.
-    const [stacked] = await forge.requests.list({ base: branch });
+    const [stacked] = await listStackedPullRequests(forge, branch);
     return { own: null, keptBecause: stacked ? `${nameOf(stacked.number)} is stacked on it` : null };
   }
   const { number, url, base, title, author } = found;

@@ -1,6 +1,6 @@
 // A driver tells which repository a pull request's branch is in. Whether that is this clone's own branch is decided here.
 import type { ForgeSite, PullRequest } from '../../../core/contracts/index.ts';
-import { failed } from '../../../system/errors.ts';
+import { failed, WtxError } from '../../../system/errors.ts';
 import type { BranchLocation, DriverPullRequest, ForgeDriver, OwnFork, PullRequestDriver } from './driver.ts';
 import { isForgeRefusal } from './errors.ts';
 
@@ -19,6 +19,17 @@ export function isFromLocation(
   fork: OwnFork | null,
 ): boolean {
   return fork === null ? !fromFork : forkId === fork.id;
+}
+
+/** Two remotes on one host need not be a fork and its project, and the forge's refusal does not say so. */
+export function withForkHint(site: ForgeSite, branch: string, error: unknown): unknown {
+  const fork = site.forkOf?.(branch);
+  if (!fork || !isForgeRefusal(error, 400, 403, 404, 422)) return error;
+  const [from, to] = [fork, site].map(({ owner, name }) => `${owner}/${name}`);
+  return new WtxError(error.kind, error.code, error.message, {
+    details: [`It was to be opened in ${to}, from ${from}.`],
+    hint: `If pull requests belong in ${from} itself, name its remote in the setting upstream.`,
+  });
 }
 
 /** The same driver, whose pull requests have `fromFork` set unless their branch is where this clone pushes it. */
@@ -64,7 +75,7 @@ function rememberingForks(site: ForgeSite, requests: PullRequestDriver): PullReq
         if (!isForgeRefusal(error, 404)) throw error;
         const message = `Branches are pushed to ${path}, which ${site.host} does not show to this token.`;
         throw failed('forge_not_found', message, {
-          hint: 'Give the token access to your fork, or name another remote: wt config set remote <name>',
+          hint: 'Give the token access to your fork, or name another remote in the setting remote.',
         });
       });
     known.set(path, locating);

@@ -8,7 +8,7 @@ import type {
 import { maskSecrets } from '../../../core/secrets/index.ts';
 import { singleLine } from '../../../system/text.ts';
 import { batchesOf, type DriverPullRequest, type OwnFork, type PullRequestDriver } from './driver.ts';
-import { isFromLocation, locateBranch } from './own-fork.ts';
+import { isFromLocation, locateBranch, withForkHint } from './own-fork.ts';
 import { safeToPost } from './post-marks.ts';
 import { writeOnce, writeOrFind } from './write-once.ts';
 
@@ -64,6 +64,8 @@ export function forgePullRequests(site: ForgeSite, driver: PullRequestDriver): F
           description: `Opened pull request ${number}`,
           inverse: { kind: 'close_pull_request', number },
         }),
+      }).catch((error: unknown) => {
+        throw withForkHint(site, request.branch, error);
       }),
 
     async update(number, { title, body, base, draft }) {
