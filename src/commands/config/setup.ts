@@ -23,11 +23,25 @@ export default class ConfigSetup extends WtxCommand<typeof ConfigSetup, ConfigSe
       summary: 'A command that must pass before a commit. Repeat it for several.',
     }),
     'no-gates': Flags.boolean({ summary: 'Have no quality gates.', exclusive: ['gate'] }),
+    'review-state': Flags.string({
+      helpValue: '<state>',
+      summary: 'Where dispatch moves a ticket whose work can be reviewed.',
+    }),
+    'failed-state': Flags.string({
+      helpValue: '<state>',
+      summary: 'Where it moves one whose job has failed.',
+    }),
+    'needs-input-state': Flags.string({
+      helpValue: '<state>',
+      summary: "Where it moves one that waits for a person's answer.",
+    }),
   };
 
   protected async perform(): Promise<ConfigSetupResult> {
     const { base, install, gate, 'no-gates': noGates } = this.flags;
-    return setUpSettings(await this.project(), { base, install, gates: noGates ? [] : gate });
+    const { 'review-state': review, 'failed-state': failed, 'needs-input-state': needsInput } = this.flags;
+    const ticketStates = { review, failed, needs_input: needsInput };
+    return setUpSettings(await this.project(), { base, install, gates: noGates ? [] : gate, ticketStates });
   }
 
   protected override render({ path, added }: ConfigSetupResult): string {

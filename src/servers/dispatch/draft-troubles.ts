@@ -1,6 +1,11 @@
 // What is wrong with a pull request that a job has opened: a conflict with its base, red CI, or new review comments.
 import type { CiCheck, Forge, ForgeComment, ForgeThread, PullRequest } from '../../core/contracts/index.ts';
-import { fetchPullRequestHead, parsePullRequestNumber, pullRequestRef } from '../../core/forge/index.ts';
+import {
+  fetchPullRequestHead,
+  parsePullRequestNumber,
+  pullRequestRef,
+  readCi,
+} from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { isPostedByWtx, threadsAwaitingFix } from '../../core/review/index.ts';
 import { isAcknowledgement } from '../../core/tickets/index.ts';
@@ -53,12 +58,12 @@ async function findConflict(
 }
 
 async function findRedCi(
-  { forge, request }: OpenDraft,
+  { project, forge, request }: OpenDraft,
   isWanted: (key: string) => boolean,
 ): Promise<DraftTrouble[]> {
   const key = `ci ${request.head}`;
   if (!isWanted(key)) return [];
-  const { state, checks } = await forge.checks.on(request.head, request.number);
+  const { state, checks } = await readCi(project, forge, request.head, request.number);
   const failed = checks.filter((check) => check.state === 'failed');
   const isStillRunning = checks.some((check) => check.state === 'pending');
   return state === 'failed' ? [{ kind: 'ci', key, failed, isStillRunning }] : [];

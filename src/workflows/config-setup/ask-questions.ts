@@ -4,6 +4,7 @@ import type { Toolchain } from '../../core/settings/index.ts';
 import { branchRef, listRefs, remoteRef } from '../../git/refs.ts';
 import { listRemotes } from '../../git/remotes.ts';
 import { badUsage } from '../../system/errors.ts';
+import { askTicketStates, type TicketStateFlags } from './ask-ticket-states.ts';
 import type { SettingAddition } from './draft-settings.ts';
 
 /** Each flag answers one question. */
@@ -11,6 +12,7 @@ export interface SetupFlags {
   base?: string;
   install?: string;
   gates?: readonly string[];
+  ticketStates?: TicketStateFlags;
 }
 
 interface SetupAnswers {
@@ -43,6 +45,7 @@ export async function askSetupQuestions(
     { section: 'workflow', key: 'base_branch', value: base },
     { section: 'workflow', key: 'quality_gates', value: gates },
     { section: 'worktree', key: 'install', value: install === 'false' ? false : install },
+    ...(await askTicketStates(project, options.ticketStates ?? {}, canAsk)),
   ];
   return {
     additions: additions.filter(({ value }) => value !== undefined),

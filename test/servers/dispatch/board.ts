@@ -10,7 +10,15 @@ export const SECRET = 'made-up-webhook-secret';
 export const TOKEN = 'made-up-bearer-token';
 
 /** Build is the team's started state, which `wt start` would move a ticket to. */
-const STATES = { Todo: 'unstarted', Plan: 'unstarted', Build: 'started', Done: 'completed' };
+const STATES = {
+  Todo: 'unstarted',
+  Plan: 'unstarted',
+  Build: 'started',
+  Waiting: 'started',
+  Stuck: 'started',
+  Review: 'started',
+  Done: 'completed',
+};
 export const UNATTENDED = { user_testing: 'skip', review: { max_level: 'NONE' } };
 
 /** A repository on GitHub, and a Linear team APP with the ticket APP-1. */

@@ -52,7 +52,7 @@ const STEPS = { plan: 'Planning', implement: 'Implementing', commit: 'Checking a
 export const NEEDS_INPUT_LABEL = '**Needs input.**';
 const LABELS = {
   done: '**Done.**',
-  ready_to_try: '**Ready to try.**',
+  ready_to_try: '**Waiting for a test.**',
   answered: '**Answered.**',
   needs_input: NEEDS_INPUT_LABEL,
   nothing_new: '**Nothing new.**',
@@ -128,7 +128,9 @@ export class JobComment {
     const unread =
       unreadFrom.length > 0 &&
       `No agent has read the latest from ${joinTruncated(unreadFrom)} yet, so this does not cover it.`;
-    const rest = [codeBlock(details), quote, unread, summary.advice ?? adviceAfter(summary)];
+    // The open tasks are in the checklist already.
+    const output = outcome.code === 'tasks_open' && this.progress.tasks.length > 0 ? '' : codeBlock(details);
+    const rest = [output, quote, unread, summary.advice ?? adviceAfter(summary)];
     await this.write([opening, ...rest], this.noteForOperator(summary), await this.moveAfter(summary));
     await this.panel.end({ status, outcome }, [opening, agentText, ...rest].filter(Boolean).join('\n\n'));
   }

@@ -31,19 +31,21 @@ export function plannedResult(
   return { ending, outcome: { code: 'planned', message, url: null }, advice, agentText: plan };
 }
 
-/** `shown` is the numbered questions, after whatever else the agent said. */
+/** `shown` is what the agent said besides, followed by a line for each question. */
 export function questionsResult(questions: readonly string[], shown: readonly string[]): JobResult {
+  const list =
+    questions.length === 1 ? ` ${questions.join('')}` : `\n\n${shown.slice(-questions.length).join('\n')}`;
   return {
     ending: 'needs_input',
     outcome: { code: 'needs_input', message: `The agent asks: ${questions.join(' ')}`, url: null },
-    text: `The agent cannot continue until somebody answers its ${questions.length === 1 ? 'question' : 'questions'}.`,
-    agentText: shown.join('\n'),
+    text: `The agent asks:${list}`,
+    agentText: shown.slice(0, -questions.length).join('\n').trim(),
     advice: 'Reply here with the answer.',
   };
 }
 
 export function answeredResult({ stage, closingMessage }: StartOutput, url: string | null): JobResult {
-  const message = `The agent read the reply and changed no file. It ${closingMessage === null ? 'gave no reason' : 'has answered here'}.`;
+  const message = `The agent read the reply and changed no file. ${closingMessage === null ? 'It gave no reason' : 'Its answer is below'}.`;
   const ending = closingMessage === null ? 'nothing_new' : 'answered';
   return { ending, outcome: { code: stage, message, url }, advice: TO_CHANGE, agentText: closingMessage };
 }
@@ -62,7 +64,12 @@ export function nothingNewResult(work: StartOutput, url: string | null): JobResu
 export function readyToTryResult(work: StartOutput): JobResult {
   const message = `The change is ready to try, and is not pushed until a person has done so. ${howToTry(work)}`;
   const outcome = { code: 'awaiting_user_test', message, url: null };
-  return { ending: 'ready_to_try', outcome, advice: TO_CHANGE, agentText: work.closingMessage };
+  return {
+    ending: 'ready_to_try',
+    outcome,
+    advice: `${TO_CHANGE} If you have no such access, ask whoever runs wtx to turn on \`dispatch.draft_before_test\`, which pushes a draft to try.`,
+    agentText: work.closingMessage,
+  };
 }
 
 export function committedResult(

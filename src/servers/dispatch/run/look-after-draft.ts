@@ -1,10 +1,11 @@
 // What a job runs for a pull request in trouble: `wt update --fix` for a conflict, and `wt fix` for CI and review threads.
 import * as z from 'zod';
 import { notifyPerson, readTask } from '../../../core/agents/index.ts';
-import { forgeWords } from '../../../core/forge/index.ts';
+import { forgeWords, pullRequestRef } from '../../../core/forge/index.ts';
 import { codeSpan } from '../../../core/review/index.ts';
+import { tryMerge } from '../../../git/merging.ts';
 import { listChanges } from '../../../git/status.ts';
-import { hasCode, messageOf, WtxError } from '../../../system/errors.ts';
+import { failed, hasCode, messageOf, WtxError } from '../../../system/errors.ts';
 import { joinTruncated, plural, shorten, singleLine } from '../../../system/text.ts';
 import { safeLogTail, shortThreadId } from '../../../workflows/fix/fix.ts';
 import { findDraftTroubles, readOpenDraft, type DraftTrouble, type OpenDraft } from '../draft-troubles.ts';
@@ -39,7 +40,15 @@ const fixResultSchema = z.object({
   replies: z.array(z.object({ id: z.string(), replied: z.boolean(), error: z.string().nullable() })),
 });
 const updateResultSchema = z.object({
-  results: z.array(z.object({ branch: z.string(), status: z.string() })),
+  results: z.array(
+    z.object({
+      branch: z.string(),
+      status: z.string(),
+      paused: z.boolean(),
+      conflicts: z.array(z.string()),
+      reason: z.object({ code: z.string(), message: z.string(), details: z.array(z.string()) }).nullable(),
+    }),
+  ),
 });
 
 export async function lookAfterDraft(
@@ -122,7 +131,7 @@ async function fixCiAndThreads(
   const item = (place: string, words: string): string =>
     `${codeSpan(place)}: ${shorten(singleLine(words), LONGEST_REASON)}`;
   for (const { place, status, note } of fixes) {
-    if (status === 'verified' && pushed) report.done.push(`Fixed ${item(place, note)}`);
+    if (status === 'verified' && pushed) report.done.push(`Pushed a fix for ${item(place, note)}`);
     else report.left.push(`Not fixed: ${item(place, note)}`);
   }
   for (const { id, place, verdict, reason } of [...judged.checks, ...judged.threads]) {
@@ -131,14 +140,14 @@ async function fixCiAndThreads(
       report.done.push(`Answered, with no change, ${item(place, reason)}`);
     else report.left.push(`Left to a person: ${item(place, reason)}`);
   }
-  const unanswered = replies.filter(({ error }) => error !== null).length;
-  if (unanswered > 0)
-    report.left.push(`The forge did not take the answer on ${plural(unanswered, 'thread')}.`);
+  // The next attempt posts what is missing, and fixes nothing twice.
+  const refusal = replies.find(({ error }) => error !== null)?.error;
+  if (refusal) throw failed('forge_unavailable', `A review thread could not be answered. ${refusal}`);
 }
 
 /** It merges and never rebases, so that no commit that a reviewer has read is rewritten. */
 async function resolveConflict(run: DraftRun, report: UpkeepReport): Promise<void> {
-  const { base, branch } = run.draft.request;
+  const { base, branch, number } = run.draft.request;
   // The commit that follows would publish whatever else is there.
   if (run.job.step !== 'commit' && (await listChanges(run.cwd)).length > 0) {
     report.left.push(
@@ -146,29 +155,45 @@ async function resolveConflict(run: DraftRun, report: UpkeepReport): Promise<voi
     );
     return;
   }
-  await checkBudget(run);
+  const budget = Math.min(await checkBudget(run), run.project.settings.agent.headless.max_cost);
   await enterStep(run, 'commit', `Resolving the conflict with ${singleLine(base)}`);
-  const { results } = await runWtx(['update', '--merge', '--fix', '--yes'], updateResultSchema, run);
-  const status = results.find((result) => result.branch === branch)?.status;
-  if (status !== 'updated' && status !== 'current') {
+  const env = { WTX_AGENT_HEADLESS_MAX_COST: budget.toFixed(2) };
+  const { results } = await runWtx(['update', '--merge', '--fix', '--yes'], updateResultSchema, {
+    ...run,
+    env,
+  });
+  const update = results.find((result) => result.branch === branch);
+  if (update?.reason && isPassingTrouble(update.reason.code))
+    throw new WtxError('failed', update.reason.code, update.reason.message);
+  // Half a merge would stand in the way of every later job.
+  if (update?.paused) await runWtx(['update', '--abort', '--yes'], updateResultSchema, run);
+  const isMerged = update?.status === 'updated' || update?.status === 'current';
+  if (!isMerged || !(await tryMerge(run.cwd, 'HEAD', pullRequestRef(number, 'base'))).isClean) {
     report.left.push(`The agent could not resolve the conflict with ${codeSpan(base)}.`);
+    report.details = update && [...new Set([...update.conflicts, ...(update.reason?.details ?? [])])];
     return;
   }
   await runWtx(['commit', '--yes'], z.object({ branch: z.string() }), run);
   report.done.push(`Merged ${codeSpan(base)} into the branch, and resolved the conflict.`);
 }
 
-async function checkBudget(run: DraftRun): Promise<void> {
-  budgetLeft(run, { costUsd: (await readTask(run.project.repo, run.draft.request.branch))?.costUsd ?? 0 });
+async function checkBudget(run: DraftRun): Promise<number> {
+  const task = await readTask(run.project.repo, run.draft.request.branch);
+  return budgetLeft(run, { costUsd: task?.costUsd ?? 0 });
+}
+
+/** `update` reports a branch's error in its result. These are for the queue to wait out. */
+function isPassingTrouble(code: string): boolean {
+  return ['usage_limit', 'agent_running', 'transfer_failed', 'busy'].includes(code);
 }
 
 /** The log goes on the ticket, where the agent that a reply resumes can read it. */
 async function describeForPerson(run: DraftRun, troubles: readonly DraftTrouble[]): Promise<UpkeepReport> {
   const [check] = troubles.flatMap((trouble) => (trouble.kind === 'ci' ? trouble.failed : []));
   const log = check && (await run.draft.forge.checks.output(check).catch(() => check.summary));
-  const tries = plural(run.scope.settings.dispatch.draft_attempts, 'time');
+  const tries = plural(run.scope.settings.dispatch.draft_attempts, 'attempt');
   const left = [
-    `${describeTroubles(run, troubles)} It has gone back to the agent ${tries} already, so wtx stops here.`,
+    `${describeTroubles(run, troubles)} The agent has had ${tries} at it already, so wtx stops here.`,
   ];
   return { done: [], left, details: log ? [await safeLogTail(log)] : [] };
 }

@@ -18,7 +18,9 @@ export async function relayProgressDuring<T>(
   const agentLines = async (): Promise<string[]> =>
     ((await readText(agentLog)) ?? '').split('\n').slice(0, -1);
   let logged = (await agentLines()).length;
-  let lastTasks = '';
+  // A plan that was complete before the agent began says nothing about this job.
+  const { tasks: before = [] } = (await readPlan(worktree.path)) ?? {};
+  let lastTasks = before.every(({ done }) => done) ? JSON.stringify(before) : '';
 
   const relay = async (): Promise<void> => {
     const lines = await agentLines();

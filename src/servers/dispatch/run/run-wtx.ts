@@ -1,6 +1,7 @@
 // How a job runs wtx's own commands.
 import * as z from 'zod';
 import { DISPATCH_JOB_VARIABLE } from '../../../core/worktrees/index.ts';
+import type { Variables } from '../../../system/child-environment.ts';
 import { failed, WtxError } from '../../../system/errors.ts';
 import { selfCommand } from '../../../system/installation.ts';
 import { lineReader } from '../../../system/line-reader.ts';
@@ -46,7 +47,7 @@ const deniedSchema = z.object({ denied: z.array(deniedCall) });
 export async function runWtx<T>(
   args: readonly string[],
   result: z.ZodType<T>,
-  { cwd, input, job, signal, log, comment }: JobRun & { cwd: string; input?: string },
+  { cwd, input, env, job, signal, log, comment }: JobRun & { cwd: string; input?: string; env?: Variables },
 ): Promise<T> {
   const [node, script] = selfCommand;
   signal.throwIfAborted();
@@ -56,7 +57,7 @@ export async function runWtx<T>(
     cwd,
     input,
     signal,
-    env: { ...JOB_SETTINGS, [DISPATCH_JOB_VARIABLE]: job.id, NO_COLOR: '1' },
+    env: { ...JOB_SETTINGS, ...env, [DISPATCH_JOB_VARIABLE]: job.id, NO_COLOR: '1' },
     onOutput: (text, stream) => {
       if (stream === 'stderr') errorLines.add(text);
     },

@@ -60,11 +60,13 @@ export function listWatchedDrafts(jobs: readonly DispatchJob[]): WatchedDraft[] 
     if (!askedFor || !url || !own.every(isJobFinished) || own.at(-1)?.status === 'cancelled') return [];
     const earlier = own.filter(({ upkeep }) => upkeep?.url === url);
     const counted = earlier.filter(({ outcome }) => outcome?.code !== NOTHING_TO_FIX);
+    const isRecent = (job: DispatchJob): boolean => own.indexOf(job) > own.indexOf(askedFor);
     // A person who has been called is not called again before they have answered.
-    const isCalled = counted.some(
-      (job) => job.upkeep?.callsPerson && own.indexOf(job) > own.indexOf(askedFor),
+    const isCalled = counted.some((job) => job.upkeep?.callsPerson && isRecent(job));
+    // A person's reply may have told the agent how to resolve a conflict, which only another merge lets it do.
+    const known = earlier.flatMap((job) =>
+      (job.upkeep?.troubles ?? []).filter((key) => isRecent(job) || !key.startsWith('conflict ')),
     );
-    const known = earlier.flatMap(({ upkeep }) => upkeep?.troubles ?? []);
     const attempts = counted.filter(({ upkeep }) => !upkeep?.callsPerson).length;
     return isCalled ? [] : [{ url, askedFor, known, attempts }];
   });
@@ -99,5 +101,5 @@ async function lookAtDraft(
 
   const upkeep = { url, troubles, callsPerson: attempts >= dispatch.settings.dispatch.draft_attempts };
   const job = { ticket, kind: 'build', source: 'poll', by: null, upkeep } as const;
-  await queueFollowUp(dispatch, job, `upkeep ${url} ${troubles.join(' ')}`);
+  await queueFollowUp(dispatch, job, `upkeep ${askedFor.id} ${troubles.join(' ')}`);
 }
