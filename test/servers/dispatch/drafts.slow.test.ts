@@ -103,9 +103,14 @@ test('a mistaken remark gets a reason, a decision goes to a person, and the cost
 });
 
 test('a conflict with the base goes to the agent, and its merge is pushed once a reply has told it how', async (context) => {
-  const { repo, forge, request, implementer, nextEnding, reply } = await openDraft(context, 'embedded');
+  const { repo, forge, model, request, implementer, nextEnding, reply } = await openDraft(
+    context,
+    'embedded',
+  );
   const firstHead = request.head;
-  implementer.does('true');
+  // The stand-in leaves no conversation to resume, so a fixer gets the conflict.
+  const RESOLVER = /git has stopped at conflicts/;
+  model.when(RESOLVER, { answer: { summary: 'I cannot choose.' } });
   const main = forge.push('main', { 'greet.js': 'theirs\n' });
   expect(await nextEnding()).toMatch(
     /\*\*Needs input[^]*could not resolve the conflict with `main`[^]*greet.js/,
@@ -113,7 +118,11 @@ test('a conflict with the base goes to the agent, and its merge is pushed once a
   const worktree = repo.at((await repo.json('status', 'APP-1')).path);
   expect(worktree.git('status', '--short')).toBe('');
 
-  implementer.does(`if grep -q '<<<' greet.js; then echo both > greet.js; fi; ${says('I will keep both.')}`);
+  implementer.does(says('I will keep both.'));
+  model.when(RESOLVER, () => {
+    worktree.write({ 'greet.js': 'both\n' });
+    return { answer: { summary: 'Kept both.' } };
+  });
   await reply('Keep both');
   expect(await nextEnding()).toContain('**Answered.**');
   expect(await nextEnding()).toMatch(/\*\*Done[^]*Merged `main` into the branch/);
