@@ -137,7 +137,7 @@ test.for(['is open', 'has exited'])("--fix reaches the conversation of the workt
   const started = state === 'is open' ? null : await repo.json('start', 'greet', '--no-launch');
   const branch = started?.branch ?? 'a';
   const work = repo.at((await repo.json('switch', branch)).path);
-  if (started) await repo.wtx('start', started.ticket, '--headless', '--skip-plan', '--yes');
+  if (started) await repo.wtx('start', started.ticket, '--headless', '--no-plan', '--yes');
   else await repo.json('send', branch, 'remember greet');
   await repo.json('wait', branch, '--timeout', '90s');
   work.write({ 'README.md': 'mine\n' });
