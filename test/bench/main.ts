@@ -12,6 +12,7 @@ import { LOUD_GATES } from './cases/loud-gates.ts';
 import { SCALE_CASES } from './cases/scale.ts';
 import { DASHBOARD } from './cases/dashboard.ts';
 import { SEND } from './cases/send.ts';
+import { UPDATE } from './cases/update.ts';
 import { START_UP } from './cases/start-up.ts';
 import { installCheckout, installPackage, installPeer, type Peer } from './install.ts';
 import { measureCase, measureScale, renderTable, type Row } from './rows.ts';
@@ -21,6 +22,7 @@ const CASES = [
   ...START_UP,
   ...CHECKPOINTS,
   LIST,
+  UPDATE,
   CREATE,
   CREATE_FROM_SPARE,
   REMOVE,

@@ -64,6 +64,28 @@ describe.for(['the git on PATH', 'the newest git'])('with %s', (git) => {
         integration: 'unmerged',
       });
 
+      // Update with the edit made anew and uncommitted, and undo that, so that the finish still has main to merge.
+      const [file] = Object.keys(landed);
+      const work = { [file]: `${landed[file]}\n` };
+      const dirty = worktree.write(work).git('status', '--porcelain');
+      const { results } = await worktree.json('update');
+      expect({
+        results: results.map(({ status, method }: Record<string, string>) => [status, method]),
+        parent: worktree.git('rev-parse', 'HEAD^'),
+        files: read(worktree, { ...work, 'meanwhile.md': '' }),
+        status: worktree.git('status', '--porcelain'),
+      }).toEqual({
+        results: [['updated', 'rebase']],
+        parent: moved,
+        files: { ...work, 'meanwhile.md': 'meanwhile\n' },
+        status: dirty,
+      });
+      await kind.expectStored?.(branch);
+      await kind.expectReady?.(worktree);
+      await worktree.json('undo', '--last');
+      expect(worktree.has('meanwhile.md')).toBe(false);
+      worktree.write(landed);
+
       // Finish.
       const finished = await worktree.json('finish', '--yes');
       expect({

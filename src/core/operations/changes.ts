@@ -24,6 +24,8 @@ const branchMove = z.object({
   isFastForward: z.boolean().optional(),
   /** Uncommitted work moved along. These are the index and the files at each end, or the commits where they did not matter. */
   carried: z.object({ before: workTrees, after: workTrees }).optional(),
+  /** It went back to the commit that an update had replaced, so it does not matter if a remote has that. */
+  isBeforeUpdate: z.boolean().optional(),
 });
 
 /** A merge that is on a remote, and so can only be reverted. `url` is its pull request's. */

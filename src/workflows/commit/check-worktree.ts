@@ -4,6 +4,7 @@ import {
   readRecord,
   ticketOf,
   type WorktreeRecord,
+  refuseIfWorkIsSetAside,
 } from '../../core/branches/index.ts';
 import { mentionsTicket, teamKeyOf, ticketInBranch, ticketInSubject } from '../../core/contracts/index.ts';
 import { shippingFor, type Shipping } from '../../core/forge/index.ts';
@@ -45,6 +46,7 @@ export async function checkCommitAllowed(
     // Reverting a half-done write may have ended the merge that it was part of.
     worktree.operation === null ? worktree : resolveWorktree(project, path),
   ]);
+  if (branch !== null) await refuseIfWorkIsSetAside(project.repo, branch);
   if (operation === 'merge') await refuseDuringFinish(project, worktree, conflicts);
   refuseMidOperation(operation, conflicts);
   if (branch === null) {

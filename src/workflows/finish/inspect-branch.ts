@@ -1,3 +1,4 @@
+import { refuseIfWorkIsSetAside } from '../../core/branches/index.ts';
 import { join } from 'node:path';
 import { requireAgent } from '../../core/agents/index.ts';
 import { unpushedSubmodulesRefusal } from '../../core/forge/index.ts';
@@ -98,6 +99,7 @@ async function refuseUnlessClean(
       hint: `Restore it, or forget it and keep the branch: wt remove ${shellWord(branch ?? path)}`,
     });
   }
+  if (branch !== null) await refuseIfWorkIsSetAside(project.repo, branch);
   if (operation !== null) {
     const message = `A git ${operation} of ${branch ?? 'HEAD'} is under way in ${path}.`;
     const hint = 'Complete it or abort it, then run the same command again.';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { AgentProcesses } from '../../core/agents/index.ts';
-import { permanentBranches, readRecords } from '../../core/branches/index.ts';
+import { permanentBranches, readRecords, refuseIfWorkIsSetAside } from '../../core/branches/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { refuseUnlessOwnFolder } from '../../core/worktrees/index.ts';
 import { adminDirNamed, adminNameOf } from '../../git/admin-dir.ts';
@@ -62,6 +62,7 @@ export async function checkRemoval(
   refuseIfHeldByGit(worktree);
   if (!isForeign) refuseInnerRepositories(path, worktrees, contents);
   if (!isForeign && !options.ignoreRunning) await refuseIfOccupied(project, worktree);
+  if (!options.withChanges && worktree.branch !== null) await refuseIfWorkIsSetAside(repo, worktree.branch);
   if (!options.withChanges) refuseUncommitted(worktree, contents);
   return { seen, worktree, admin, contents, options, agent: await findAgentToEnd(project, seen, options) };
 }

@@ -51,7 +51,7 @@ export async function branchSteps(context: UndoContext, which: 'present' | 'tras
     // Undoing the later work first is no use if this is pushed. `wt history` saves itself that check.
     const isBuiltOn = async (): Promise<boolean> =>
       context.options !== null && (await branchHasCommit(context, branch, after));
-    if (tip === after || (await isBuiltOn())) await refuseIfPushed(context, move);
+    if (!move.isBeforeUpdate && (tip === after || (await isBuiltOn()))) await refuseIfPushed(context, move);
     if (tip !== after) throw branchMovedRefusal(branch, tip, after);
     const checkout = findCheckout(state.worktrees, move);
     if (checkout && !entry) await refuseIfInTheWay(checkout, move);
@@ -121,7 +121,10 @@ async function moveBack({ project }: UndoContext, move: BranchMove): Promise<voi
   if (checkout) await refuseIfInTheWay(checkout, move);
   const work = carried ? [carried.before, carried.after].flatMap(({ staged, files }) => [staged, files]) : [];
   await recordInOperation({ keep: [before, after, ...work] });
-  const carriedBack = carried && { carried: { before: carried.after, after: carried.before } };
+  const carriedBack = carried && {
+    carried: { before: carried.after, after: carried.before },
+    isBeforeUpdate: !move.isBeforeUpdate,
+  };
   const reverse = { ...move, before: after, after: before, ...carriedBack };
   if (checkout === undefined || !filesFollow)
     return withRecordedChange(reverse, () =>

@@ -51,7 +51,7 @@ export async function updateBranches(project: Project, options: UpdateOptions = 
   const names = chosen.map(({ branch }) => branch);
   const about = {
     command: 'update',
-    subject: options.all ? '--all' : names.join(' '),
+    subject: options.all ? 'every branch' : names.join(', '),
     targets: options.all ? ['--all'] : names.length > 1 ? names : undefined,
     refs: !options.all && !options.abort && names.length === 1 ? names.map(branchRef) : [],
   };

@@ -13,7 +13,9 @@ async function conflictingCommits(box = new Sandbox()) {
   const work = await repo.create('a');
   work.commit({ 'shared.txt': lines({ 1: 'mine' }) }, 'first');
   work.commit({ 'README.md': 'mine\n' }, 'second');
-  leaveWork(work).write({ 'shared.txt': lines({ 1: 'mine', 5: 'staged' }) }).git('add', 'shared.txt');
+  leaveWork(work)
+    .write({ 'shared.txt': lines({ 1: 'mine', 5: 'staged' }) })
+    .git('add', 'shared.txt');
   work.write({ 'shared.txt': lines({ 1: 'mine', 5: 'staged', 9: 'unstaged' }) });
   repo.commit({ 'shared.txt': lines({ 1: 'main' }), 'README.md': 'main\n' }, 'main');
   return { repo, work };
@@ -31,8 +33,13 @@ test.for([
   const { repo, work } = await conflictingCommits(box);
   const before = stateOf(work);
 
-  expect((await update(work, 4, method, '--leave-conflicts')).a).toMatchObject({ status: 'conflict', paused: true });
-  expect((await work.json('status')).unfinished).toMatchObject([{ command: 'update', abort: 'wt update a --abort' }]);
+  expect((await update(work, 4, method, '--leave-conflicts')).a).toMatchObject({
+    status: 'conflict',
+    paused: true,
+  });
+  expect((await work.json('status')).unfinished).toMatchObject([
+    { command: 'update', abort: 'wt update a --abort' },
+  ]);
   await update(work, 0, '--abort');
   expect(stateOf(work)).toEqual(before);
 
@@ -40,7 +47,8 @@ test.for([
   work.git('add', ...conflicts);
   expect((await update(work, 4)).a.conflicts, 'staged markers are no resolution').toEqual(conflicts);
   for (let stops = method === '--rebase' ? 2 : 1; stops > 0; stops -= 1) {
-    for (const file of conflicts as (keyof typeof RESOLVED)[]) work.write({ [file]: RESOLVED[file] }).git('add', file);
+    for (const file of conflicts as (keyof typeof RESOLVED)[])
+      work.write({ [file]: RESOLVED[file] }).git('add', file);
     ({ conflicts } = (await update(work, stops > 1 ? 4 : 0)).a);
   }
   const { head, branch, ...uncommitted } = before;
@@ -87,9 +95,9 @@ test('a terminal offers to leave a conflict of the uncommitted work', async (con
   const before = stateOf(work.write({ 'shared.txt': lines({ 1: 'mine' }), 'README.md': 'edited\n' }));
   const terminal = await Terminal.open(context, work);
 
-  terminal.type('wtx update');
+  terminal.start('wtx update');
   await terminal.waitFor('Leave the conflict in the worktree');
-  terminal.type('y');
+  terminal.press('y', 'Enter');
   await terminal.waitFor('To give it up');
   expect({ status: work.git('status', '--porcelain'), head: work.git('rev-parse', 'HEAD') }).toEqual({
     status: ' M README.md\nUU shared.txt',
@@ -107,17 +115,29 @@ test('--fix has each conflict resolved, and does not end until the gates pass', 
   box.settings({ workflow: { quality_gates: ['test -e "$HOME/mended"'] } });
   const model = await ScriptedModel.withStandIn(box);
   model.when(/wt update/, ({ prompt }) => {
-    work.write(Object.fromEntries(Object.entries(RESOLVED).filter(([file]) => prompt.includes(`>\n${file}`))));
+    work.write(
+      Object.fromEntries(Object.entries(RESOLVED).filter(([file]) => prompt.includes(`>\n${file}`))),
+    );
     return { answer: { summary: 'Done.' } };
   });
   const before = workOf(work);
 
-  expect((await update(repo, 4, '--all', '--fix')).a).toMatchObject({ status: 'conflict', reason: { code: 'gate_failed' } });
-  expect(model.runs().map(({ prompt }) => /git has stopped|Checks fail/.exec(prompt)?.[0])).toEqual(['git has stopped', 'git has stopped', 'Checks fail']);
+  expect((await update(repo, 4, '--all', '--fix')).a).toMatchObject({
+    status: 'conflict',
+    reason: { code: 'gate_failed' },
+  });
+  expect(model.runs().map(({ prompt }) => /git has stopped|Checks fail/.exec(prompt)?.[0])).toEqual([
+    'git has stopped',
+    'git has stopped',
+    'Checks fail',
+  ]);
   await update(work, 4);
   box.home.write({ mended: '' });
   expect((await update(work, 0)).a.status).toBe('updated');
-  expect({ subjects: subjectsBeyond(work, 'main'), work: workOf(work) }).toEqual({ subjects: ['first', 'second'], work: before });
+  expect({ subjects: subjectsBeyond(work, 'main'), work: workOf(work) }).toEqual({
+    subjects: ['first', 'second'],
+    work: before,
+  });
 });
 
 test('a working agent is skipped unless it asks itself, and an idle one is told what arrived', async () => {
@@ -125,28 +145,45 @@ test('a working agent is skipped unless it asks itself, and an idle one is told 
   await b.hook('Stop');
   repo.commit({ 'arrived.txt': '' }, 'feat: the news');
 
-  expect(await update(repo, 0, '--all')).toMatchObject({ a: { status: 'skipped', reason: { code: 'agent_running' } }, b: { status: 'updated' } });
+  expect(await update(repo, 0, '--all')).toMatchObject({
+    a: { status: 'skipped', reason: { code: 'agent_running' } },
+    b: { status: 'updated' },
+  });
   expect(repo.at(a.env.WT_PATH).has('arrived.txt')).toBe(false);
-  expect((await b.hook('UserPromptSubmit', { prompt: 'go on' })).stdout).toMatch(/feat: the news[^]*arrived\.txt/);
+  expect((await b.hook('UserPromptSubmit', { prompt: 'go on' })).stdout).toMatch(
+    /feat: the news[^]*arrived\.txt/,
+  );
   await repo.run('wtx', ['update', 'a'], { env: a.env });
   expect(repo.at(a.env.WT_PATH).has('arrived.txt')).toBe(true);
 });
 
-test.for(['is open', 'has exited'])("--fix reaches the conversation of the worktree's own agent that %s", async (state, context) => {
-  const { box, repo, model } = await (state === 'is open' ? windowWorld(context, { permissions: { defaultMode: 'acceptEdits' } }) : claudeWorld(context));
-  const started = state === 'is open' ? null : await repo.json('start', 'greet', '--no-launch');
-  const branch = started?.branch ?? 'a';
-  const work = repo.at((await repo.json('switch', branch)).path);
-  if (started) await repo.wtx('start', started.ticket, '--headless', '--no-plan', '--yes');
-  else await repo.json('send', branch, 'remember greet');
-  await repo.json('wait', branch, '--timeout', '90s');
-  work.write({ 'README.md': 'mine\n' });
-  repo.commit({ 'README.md': 'main\n' });
-  box.settings({ workflow: { quality_gates: ['grep -q both README.md'] } });
-  const file_path = `${work.path}/README.md`;
-  model.when(/uncommitted work conflicts/, { tool: 'Read', input: { file_path } }, { tool: 'Write', input: { file_path, content: 'both\n' } });
+test.for(['is open', 'has exited'])(
+  "--fix reaches the conversation of the worktree's own agent that %s",
+  async (state, context) => {
+    const { box, repo, model } = await (state === 'is open'
+      ? windowWorld(context, { permissions: { defaultMode: 'acceptEdits' } })
+      : claudeWorld(context));
+    const started = state === 'is open' ? null : await repo.json('start', 'greet', '--no-launch');
+    const branch = started?.branch ?? 'a';
+    const work = repo.at((await repo.json('switch', branch)).path);
+    if (started) await repo.wtx('start', started.ticket, '--headless', '--no-plan', '--yes');
+    else await repo.json('send', branch, 'remember greet');
+    await repo.json('wait', branch, '--timeout', '90s');
+    work.write({ 'README.md': 'mine\n' });
+    repo.commit({ 'README.md': 'main\n' });
+    box.settings({ workflow: { quality_gates: ['grep -q both README.md'] } });
+    const file_path = `${work.path}/README.md`;
+    model.when(
+      /uncommitted work conflicts/,
+      { tool: 'Read', input: { file_path } },
+      { tool: 'Write', input: { file_path, content: 'both\n' } },
+    );
 
-  expect((await update(repo, 0, branch, '--fix'))[branch].status).toBe('updated');
-  expect({ status: work.git('status', '--porcelain'), head: work.git('rev-parse', 'HEAD') }).toEqual({ status: ' M README.md', head: repo.git('rev-parse', 'main') });
-  expect(model.calls.at(-1)?.prompt).toMatch(/greet[^]*uncommitted work conflicts/);
-});
+    expect((await update(repo, 0, branch, '--fix'))[branch].status).toBe('updated');
+    expect({ status: work.git('status', '--porcelain'), head: work.git('rev-parse', 'HEAD') }).toEqual({
+      status: ' M README.md',
+      head: repo.git('rev-parse', 'main'),
+    });
+    expect(model.calls.at(-1)?.prompt).toMatch(/greet[^]*uncommitted work conflicts/);
+  },
+);

@@ -26,9 +26,17 @@ async function staleStack() {
 }
 
 test('an update that is killed at any point ends the same when it is run again', async () => {
-  const { points, end } = await sweep(staleStack, ['update', '--all'], ['writing files', 'moving the branch', 'moved the branch']);
+  const { points, end } = await sweep(
+    staleStack,
+    ['update', '--all'],
+    ['writing files', 'moving the branch', 'moved the branch'],
+  );
   expect(points).toContain('after update/install');
-  expect({ history: end.history.child.length, installed: end.outside, litter: end.litter }).toEqual({ history: 4, installed: ['parent', 'child'], litter: [] });
+  expect({ history: end.history.child.length, installed: end.outside, litter: end.litter }).toEqual({
+    history: 4,
+    installed: ['parent', 'child'],
+    litter: [],
+  });
 });
 
 test('after a kill at each write, one undo reverts the update, whether or not it was completed', async () => {
@@ -40,7 +48,10 @@ test('after a kill at each write, one undo reverts the update, whether or not it
 
   const work = workOf(child);
   expect(await underFire(repo, ['update', '--all'], EFFECTS)).toBeGreaterThan(8);
-  expect({ work: workOf(child), subjects: subjectsBeyond(child, 'main') }).toEqual({ work, subjects: ['parent', 'child'] });
+  expect({ work: workOf(child), subjects: subjectsBeyond(child, 'main') }).toEqual({
+    work,
+    subjects: ['parent', 'child'],
+  });
   await repo.json('undo', '--last');
   expect(await endStateOf(repo)).toEqual(before);
 });
@@ -64,5 +75,11 @@ test('--fix that is killed at each write loses none of the work that it has set 
     status: workOf(work).status,
     staged: workOf(work).staged,
     litter: (await endStateOf(repo)).litter,
-  }).toEqual({ subjects: ['own'], files: ['both\n', shared], status: before.status, staged: before.staged, litter: [] });
+  }).toEqual({
+    subjects: ['own'],
+    files: ['both\n', shared],
+    status: before.status,
+    staged: before.staged,
+    litter: [],
+  });
 });

@@ -62,7 +62,10 @@ test("one fetch brings the base and the branch's own new commits, and a base onl
   expect((await update(work, 0, '--no-fetch')).a.status).toBe('current');
 
   const { stderr } = await repo.wtx('update', '--all', '--verbose');
-  expect({ fetches: stderr.match(/git fetch/g)?.length, parents: work.git('log', '-1', '--format=%P') }).toEqual({
+  expect({
+    fetches: stderr.match(/git fetch/g)?.length,
+    parents: work.git('log', '-1', '--format=%P'),
+  }).toEqual({
     fetches: 1,
     parents: `${theirs} ${main}`,
   });
@@ -87,5 +90,8 @@ test('finish pushes a rebased branch to its pull request, and merges it', async 
   const { after } = (await update(work, 0, '--rebase')).a;
   expect(subjectsBeyond(work, 'origin/main')).toEqual(['feat: own']);
   await repo.json('finish', 'a', '--yes');
-  expect({ state: forge.request(1).state, head: repo.git('ls-remote', 'origin', 'refs/pull/1/head').slice(0, 40) }).toEqual({ state: 'merged', head: after });
+  expect({
+    state: forge.request(1).state,
+    head: repo.git('ls-remote', 'origin', 'refs/pull/1/head').slice(0, 40),
+  }).toEqual({ state: 'merged', head: after });
 });

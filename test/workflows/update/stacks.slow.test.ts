@@ -23,75 +23,99 @@ function rewrite(parent: Folder) {
 const rowOf = async (repo: Folder, name: string) =>
   (await repo.json('list')).worktrees.find(({ branch }: { branch: string }) => branch === name);
 
-test.for(['--rebase', '--merge'])('%s moves only the own commits after a parent is rewritten, and only those land', async (method) => {
-  const repo = newRepo();
-  const { parent, child } = await stack(repo);
-  const empty = await repo.create('empty', '--base', 'child');
-  rewrite(parent);
-  repo.commit({ 'main.txt': '' }, 'main');
-  expect(await rowOf(repo, 'child')).toMatchObject({ parent: 'parent', ahead: 1, behind: 1 });
+test.for(['--rebase', '--merge'])(
+  '%s moves only the own commits after a parent is rewritten, and only those land',
+  async (method) => {
+    const repo = newRepo();
+    const { parent, child } = await stack(repo);
+    const empty = await repo.create('empty', '--base', 'child');
+    rewrite(parent);
+    repo.commit({ 'main.txt': '' }, 'main');
+    expect(await rowOf(repo, 'child')).toMatchObject({ parent: 'parent', ahead: 1, behind: 1 });
 
-  const planned = statusesOf(await update(repo, 0, '--all', '--dry-run', method));
-  expect(statusesOf(await update(repo, 0, 'empty', 'child', 'parent', method))).toEqual(planned);
-  expect({ shared: empty.read('shared.txt'), hasDropped: empty.has('dropped.txt'), hasMain: empty.has('main.txt') }).toEqual({
-    shared: lines({ 1: 'rewritten', 9: 'child' }),
-    hasDropped: false,
-    hasMain: true,
-  });
-  if (method === '--rebase') {
-    expect(subjectsBeyond(empty, 'main')).toEqual(['feat: rewritten', 'feat: child']);
-    expect((await repo.wtx('list')).stdout).toMatch(/ parent .*↑1 .*\n +└ child .*↑1 .*\n +└ empty +clean +fresh/);
-  }
-  expect((await update(repo, 0, 'child')).child.status).toBe('current');
+    const planned = statusesOf(await update(repo, 0, '--all', '--dry-run', method));
+    expect(statusesOf(await update(repo, 0, 'empty', 'child', 'parent', method))).toEqual(planned);
+    expect({
+      shared: empty.read('shared.txt'),
+      hasDropped: empty.has('dropped.txt'),
+      hasMain: empty.has('main.txt'),
+    }).toEqual({
+      shared: lines({ 1: 'rewritten', 9: 'child' }),
+      hasDropped: false,
+      hasMain: true,
+    });
+    if (method === '--rebase') {
+      expect(subjectsBeyond(empty, 'main')).toEqual(['feat: rewritten', 'feat: child']);
+      expect((await repo.wtx('list')).stdout).toMatch(
+        / parent .*↑1 .*\n +└ child .*↑1 .*\n +└ empty +clean +fresh/,
+      );
+    }
+    expect((await update(repo, 0, 'child')).child.status).toBe('current');
 
-  await repo.json('finish', 'parent', '--yes');
-  repo.commit({ 'shared.txt': lines({ 1: 'main since' }) }, 'main since');
-  expect((await update(repo, 0, 'child', method)).child).toMatchObject({ status: 'updated', parent: 'main' });
-  await repo.json('finish', 'child', '--yes');
-  expect({ shared: repo.read('shared.txt'), last: repo.git('show', '--format=%s', '--name-only') }).toEqual({
-    shared: lines({ 1: 'main since', 9: 'child' }),
-    last: 'feat: child\n\nshared.txt',
-  });
-});
+    await repo.json('finish', 'parent', '--yes');
+    repo.commit({ 'shared.txt': lines({ 1: 'main since' }) }, 'main since');
+    expect((await update(repo, 0, 'child', method)).child).toMatchObject({
+      status: 'updated',
+      parent: 'main',
+    });
+    await repo.json('finish', 'child', '--yes');
+    expect({ shared: repo.read('shared.txt'), last: repo.git('show', '--format=%s', '--name-only') }).toEqual(
+      {
+        shared: lines({ 1: 'main since', 9: 'child' }),
+        last: 'feat: child\n\nshared.txt',
+      },
+    );
+  },
+);
 
-test.for(['is kept', 'is deleted', 'is changed as it is merged'])('a parent that is squashed on the forge and %s is passed over', async (fate) => {
-  const repo = newRepo();
-  const forge = await ForgeServer.start('github', repo);
-  const { parent, child } = await stack(repo);
-  parent.git('push', '--quiet', '--set-upstream', 'origin', 'parent');
-  const request = forge.addRequest({ branch: 'parent' });
-  if (fate === 'is changed as it is merged') {
-    parent.commit({ 'shared.txt': lines({ 1: 'suggested' }) });
-    parent.git('push', '--quiet');
-    parent.git('reset', '--quiet', '--hard', 'HEAD^');
-  }
-  forge.merge(request, 'squash');
-  if (fate !== 'is kept') repo.git('push', '--quiet', 'origin', '--delete', 'parent');
-  if (fate === 'is deleted') {
-    repo.git('worktree', 'remove', parent.path);
-    repo.git('branch', '-D', 'parent');
-  }
+test.for(['is kept', 'is deleted', 'is changed as it is merged'])(
+  'a parent that is squashed on the forge and %s is passed over',
+  async (fate) => {
+    const repo = newRepo();
+    const forge = await ForgeServer.start('github', repo);
+    const { parent, child } = await stack(repo);
+    parent.git('push', '--quiet', '--set-upstream', 'origin', 'parent');
+    const request = forge.addRequest({ branch: 'parent' });
+    if (fate === 'is changed as it is merged') {
+      parent.commit({ 'shared.txt': lines({ 1: 'suggested' }) });
+      parent.git('push', '--quiet');
+      parent.git('reset', '--quiet', '--hard', 'HEAD^');
+    }
+    forge.merge(request, 'squash');
+    if (fate !== 'is kept') repo.git('push', '--quiet', 'origin', '--delete', 'parent');
+    if (fate === 'is deleted') {
+      repo.git('worktree', 'remove', parent.path);
+      repo.git('branch', '-D', 'parent');
+    }
 
-  const results = await update(repo, 0, '--all');
-  expect(results.child).toMatchObject({ status: 'updated', parent: 'main', formerParent: 'parent' });
-  expect(results.parent?.reason.code).toBe(fate === 'is deleted' ? undefined : 'already_merged');
-  expect(subjectsBeyond(child, 'origin/main')).toEqual(['feat: child']);
-  expect(await rowOf(repo, 'child')).toMatchObject({ parent: null, ahead: 1, behind: 0 });
-});
+    const results = await update(repo, 0, '--all');
+    expect(results.child).toMatchObject({ status: 'updated', parent: 'main', formerParent: 'parent' });
+    expect(results.parent?.reason.code).toBe(fate === 'is deleted' ? undefined : 'already_merged');
+    expect(subjectsBeyond(child, 'origin/main')).toEqual(['feat: child']);
+    expect(await rowOf(repo, 'child')).toMatchObject({ parent: null, ahead: 1, behind: 0 });
+  },
+);
 
 test('a parent without a worktree is updated, and a deleted one is for a person to decide about', async () => {
   const repo = newRepo();
   const { parent, child } = await stack(repo);
   repo.git('worktree', 'remove', parent.path);
   repo.commit({ 'main.txt': '' });
-  expect(await update(repo, 0, '--all')).toMatchObject({ parent: { status: 'updated', path: null }, child: { status: 'updated' } });
+  expect(await update(repo, 0, '--all')).toMatchObject({
+    parent: { status: 'updated', path: null },
+    child: { status: 'updated' },
+  });
   expect((await repo.wtx('list')).stdout).toContain('child (on parent)');
 
   repo.git('branch', '-D', 'parent');
   const before = stateOf(child);
   expect((await update(child, 0)).child).toMatchObject({
     status: 'skipped',
-    reason: { code: 'parent_not_merged', message: expect.stringContaining('parent was deleted'), hint: expect.stringContaining('--onto main') },
+    reason: {
+      code: 'parent_not_merged',
+      message: expect.stringContaining('parent was deleted'),
+      hint: expect.stringContaining('--onto main'),
+    },
   });
   expect(stateOf(child)).toEqual(before);
   await update(child, 0, '--onto', 'main');
@@ -109,7 +133,9 @@ test('bad input gets a clear message, and nothing is half done', async () => {
   repo.commit({ 'shared.txt': lines({ 5: 'main' }) });
   await other.run('git', ['rebase', 'main']);
   const data = repo.at(branchDataPath({ commonDir: `${repo.path}/.git` }, 'parent'));
-  data.write({ 'worktree.json': JSON.stringify({ ...JSON.parse(data.read('worktree.json')), base: 'child' }) });
+  data.write({
+    'worktree.json': JSON.stringify({ ...JSON.parse(data.read('worktree.json')), base: 'child' }),
+  });
   const before = [parent, child, other].map(stateOf);
 
   const errors = await Promise.all([
@@ -120,9 +146,19 @@ test('bad input gets a clear message, and nothing is half done', async () => {
     repo.error(2, 'update', 'other', '--all'),
     repo.error(3, 'update'),
   ]);
-  expect(errors.map(({ code }) => code)).toEqual(['parent_cycle', 'parent_cycle', 'no_such_worktree', 'no_such_base', 'bad_usage', 'answer_needed']);
+  expect(errors.map(({ code }) => code)).toEqual([
+    'parent_cycle',
+    'parent_cycle',
+    'no_such_worktree',
+    'no_such_base',
+    'bad_usage',
+    'answer_needed',
+  ]);
   expect(errors[0].message).toMatch(/child on parent on child/);
-  expect((await update(repo, 0, 'other')).other).toMatchObject({ status: 'skipped', reason: { code: 'operation_in_progress' } });
+  expect((await update(repo, 0, 'other')).other).toMatchObject({
+    status: 'skipped',
+    reason: { code: 'operation_in_progress' },
+  });
   expect((await repo.wtx('list')).stdout).toMatch(/child[^]*parent|parent[^]*child/);
   expect([parent, child, other].map(stateOf)).toEqual(before);
 
@@ -148,7 +184,13 @@ test('a rebase that would lose a resolution, or copy commits of the base, become
   repo.commit({ 'two.txt': '' });
 
   const refusals = await update(repo, 0, 'resolved', 'child', '--rebase');
-  expect([refusals.resolved.reason.code, refusals.child.reason.code]).toEqual(['cannot_rebase', 'cannot_rebase']);
-  expect(await update(repo, 0, 'resolved', 'child')).toMatchObject({ resolved: { method: 'merge' }, child: { method: 'merge' } });
+  expect([refusals.resolved.reason.code, refusals.child.reason.code]).toEqual([
+    'cannot_rebase',
+    'cannot_rebase',
+  ]);
+  expect(await update(repo, 0, 'resolved', 'child')).toMatchObject({
+    resolved: { method: 'merge' },
+    child: { method: 'merge' },
+  });
   expect(resolved.has('only-in-merge.txt')).toBe(true);
 });

@@ -3,7 +3,17 @@ import { chmodSync, rmSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { needProgram, useNewestGit } from '../../support/needs.ts';
 import { Sandbox } from '../../support/sandbox.ts';
-import { addHook, leaveWork, lines, newRepo, stateOf, statusesOf, subjectsBeyond, update, workOf } from './support.ts';
+import {
+  addHook,
+  leaveWork,
+  lines,
+  newRepo,
+  stateOf,
+  statusesOf,
+  subjectsBeyond,
+  update,
+  workOf,
+} from './support.ts';
 
 describe.for(['the git on PATH', 'the newest git'])('with %s', (git) => {
   test('work of every kind comes through a rebase, a merge and a fast-forward, and back through an undo', async (context) => {
@@ -28,7 +38,10 @@ describe.for(['the git on PATH', 'the newest git'])('with %s', (git) => {
     const work = all.map(workOf);
 
     const planned = await update(repo, 0, '--all', '--dry-run');
-    expect({ status: planned.merged.status, states: all.map(stateOf) }).toEqual({ status: 'updated', states: before });
+    expect({ status: planned.merged.status, states: all.map(stateOf) }).toEqual({
+      status: 'updated',
+      states: before,
+    });
     expect(await update(repo, 0, '--all')).toMatchObject({
       rebased: { status: 'updated', method: 'rebase', arrived: 1 },
       merged: { status: 'updated', method: 'merge' },
@@ -69,7 +82,11 @@ describe.for(['the git on PATH', 'the newest git'])('with %s', (git) => {
     repo.commit({ 'in/a.txt': lines({ 1: 'main' }), 'out/b.txt': 'changed\n', 'out/c.txt': 'c\n' });
 
     await update(work, 0);
-    expect({ status: work.git('status', '--porcelain'), hasOut: work.has('out'), a: work.read('in/a.txt') }).toEqual({
+    expect({
+      status: work.git('status', '--porcelain'),
+      hasOut: work.has('out'),
+      a: work.read('in/a.txt'),
+    }).toEqual({
       status: ' M in/a.txt',
       hasOut: false,
       a: lines({ 1: 'main', 9: 'mine' }),
@@ -102,7 +119,10 @@ test('nothing that git lacks is overwritten, and the worktree is untouched', asy
     hidden: { status: 'skipped', failed: true },
   });
   expect(worktrees.map(stateOf)).toEqual(before);
-  expect({ ignored: ignored.read('keep.log'), hidden: hidden.read('shared.txt') }).toEqual({ ignored: 'mine\n', hidden: 'mine\n' });
+  expect({ ignored: ignored.read('keep.log'), hidden: hidden.read('shared.txt') }).toEqual({
+    ignored: 'mine\n',
+    hidden: 'mine\n',
+  });
 });
 
 test('a rebase gives the commits that git gives, signed, and runs its hooks', async (context) => {
@@ -113,7 +133,15 @@ test('a rebase gives the commits that git gives, signed, and runs its hooks', as
   const picked = work.commit({ 'shared.txt': lines({ 1: 'picked' }) }, 'picked');
   work.git('commit', '--quiet', '--allow-empty', '--message', 'empty from the start');
   work.write({ 'own.txt': 'own\n' }).git('add', '--all');
-  work.git('commit', '--quiet', '--author=Zoë <z@example.com>', '--date=2020-02-03T04:05:06+0530', '--cleanup=verbatim', '-m', 'own\n\n# kept\n');
+  work.git(
+    'commit',
+    '--quiet',
+    '--author=Zoë <z@example.com>',
+    '--date=2020-02-03T04:05:06+0530',
+    '--cleanup=verbatim',
+    '-m',
+    'own\n\n# kept\n',
+  );
   work.git('notes', 'add', '--message', 'a note');
   repo.commit({ 'other.txt': '' });
   repo.git('cherry-pick', picked);
@@ -122,7 +150,13 @@ test('a rebase gives the commits that git gives, signed, and runs its hooks', as
   const byGit = repo.at('../by-git');
   byGit.git('rebase', '--quiet', 'main');
   await repo.run(keygen, ['-q', '-t', 'ed25519', '-N', '', '-f', `${box.home.path}/key`]);
-  const config = { 'gpg.format': 'ssh', 'gpg.ssh.program': keygen, 'user.signingKey': `${box.home.path}/key`, 'commit.gpgSign': 'true', 'notes.rewriteRef': 'refs/notes/commits' };
+  const config = {
+    'gpg.format': 'ssh',
+    'gpg.ssh.program': keygen,
+    'user.signingKey': `${box.home.path}/key`,
+    'commit.gpgSign': 'true',
+    'notes.rewriteRef': 'refs/notes/commits',
+  };
   for (const setting of Object.entries(config)) repo.git('config', ...setting);
   addHook(repo, 'pre-rebase', 'test -e "$HOME/allowed" || { echo not now; exit 1; }');
   addHook(repo, 'post-rewrite', '{ echo "$1"; git symbolic-ref --short HEAD; tail -1; } > "$HOME/rewritten"');
@@ -138,7 +172,12 @@ test('a rebase gives the commits that git gives, signed, and runs its hooks', as
     isSigned: work.git('cat-file', 'commit', 'HEAD').includes('gpgsig'),
     note: work.git('notes', 'show'),
     hook: box.home.read('rewritten'),
-  }).toEqual({ log: byGit.git(...log), isSigned: true, note: 'a note', hook: `rebase\na\n${before.head} ${after}\n` });
+  }).toEqual({
+    log: byGit.git(...log),
+    isSigned: true,
+    note: 'a note',
+    hook: `rebase\na\n${before.head} ${after}\n`,
+  });
 });
 
 test("a merge passes git's hooks, and one that refuses leaves the worktree as it was", async () => {
@@ -170,7 +209,9 @@ test('submodules follow, and dependencies are installed only for a changed lock 
   repo.git('submodule', 'add', '--quiet', lib.path, 'old');
   repo.commit({});
   const work = await repo.create('a', '--no-setup');
-  box.settings({ worktree: { install: 'test ! -e "$HOME/offline" && cat package-lock.json >> "$HOME/installs"' } });
+  box.settings({
+    worktree: { install: 'test ! -e "$HOME/offline" && cat package-lock.json >> "$HOME/installs"' },
+  });
   lib.commit({ 'lib.txt': 'two\n' });
   repo.at('old').git('pull', '--quiet');
   repo.git('submodule', 'add', '--quiet', lib.path, 'new');
