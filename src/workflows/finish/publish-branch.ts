@@ -1,10 +1,10 @@
 // The steps that bring the local branch, the remote branch and the pull request to one commit.
+import { findLeasedCommit, pushOwnBranch } from '../../core/branches/index.ts';
 import { forcePushHint, forgeWords } from '../../core/forge/index.ts';
 import { scanBeforePush } from '../../core/secrets/index.ts';
 import { reflogHasCommit } from '../../git/reflog.ts';
 import { branchRef, isAncestor, resolveCommit } from '../../git/refs.ts';
 import { withSubmodulesFollowing } from '../../git/submodules.ts';
-import { pushAndTrack } from '../../git/transfer.ts';
 import { fastForward } from '../../git/write-files.ts';
 import { failed } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
@@ -55,7 +55,12 @@ export const pushHeadStep: FinishStep = (context) => {
       const source = await scanBeforePush(context.project, context.head);
       // Once others may have wtx's commits, it must no longer drop them.
       await context.save({ undoable: null });
-      await pushAndTrack(path, { remote, source, branch }, { onProgress: progress, env });
+      await pushOwnBranch(
+        context.project.repo,
+        path,
+        { remote, source, branch },
+        { onProgress: progress, env },
+      );
     },
   };
 };
@@ -84,6 +89,8 @@ async function fastForwardToRemote(context: FinishContext, remote: string): Prom
   const { branch } = context.journal;
   const theirs = await fetchBranchTip(path, remote, branch);
   if (theirs === null || (await isAncestor(path, theirs, head))) return;
+  // `wt update` has rebased those commits, and the push replaces them.
+  if (theirs === (await findLeasedCommit(context.project.repo, { remote, branch }))) return;
   if (await isAncestor(path, head, theirs)) {
     await withSubmodulesFollowing(path, () => fastForward(context.writeContext(), theirs));
     context.head = theirs;
