@@ -15,7 +15,7 @@ import { dispatchRouter, listenHttp } from './http-server.ts';
 import { repeatUntilAborted, sleepUnlessAborted, untilAborted } from '../../system/repeat.ts';
 import { pollBoard } from './triggers/poll.ts';
 import { watchedStates } from './triggers/queue-job.ts';
-import { checkCanRunJobs, runJobs } from './worker.ts';
+import { checkCanRunJobs, keepDelivering, runJobs } from './worker.ts';
 
 export const DEFAULT_PORT = 4780;
 const LOOPBACK = '127.0.0.1';
@@ -77,7 +77,8 @@ export async function serveDispatch(
   const loops = [
     ...(listener ? [untilAborted(interruption).then(listener.close)] : []),
     ...(polls ? [keepPolling(dispatch)] : []),
-    ...(dispatch.isShared ? [] : [runJobs(dispatch)]),
+    // A server that runs no jobs still writes to tickets, when it stops one.
+    dispatch.isShared ? keepDelivering(dispatch) : runJobs(dispatch),
   ];
   return { result: describe(listener?.url ?? null), loops };
 }

@@ -39,15 +39,22 @@ export async function startWorker(dispatch: DispatchContext): Promise<RunningSer
 
 export async function runJobs(dispatch: DispatchContext): Promise<void> {
   const options = { parallel: dispatch.settings.dispatch.parallel, signal: interruption };
-  const deliver = (): Promise<void> => deliverWaitingWrites(withEmptyTicketCache(dispatch));
   const everyMs = durationMs(dispatch.settings.dispatch.poll_interval);
   const onError = (message: string): void => dispatch.ui.warn(message);
   await Promise.all([
     dispatch.queue.work((job, attempt) => attemptJob(dispatch, job, attempt), options),
     watchDrafts(dispatch),
-    repeatUntilAborted(deliver, { everyMs: Math.min(everyMs, DELIVER_MS), until: interruption, onError }),
+    keepDelivering(dispatch),
     repeatUntilAborted(() => watchTickets(dispatch), { everyMs, until: interruption, onError }),
   ]);
+}
+
+export function keepDelivering(dispatch: DispatchContext): Promise<void> {
+  return repeatUntilAborted(() => deliverWaitingWrites(withEmptyTicketCache(dispatch)), {
+    everyMs: Math.min(durationMs(dispatch.settings.dispatch.poll_interval), DELIVER_MS),
+    until: interruption,
+    onError: (message) => dispatch.ui.warn(message),
+  });
 }
 
 /** A process that lacks one of these would take every job and fail it. */

@@ -46,7 +46,7 @@ export async function board(settings: object = {}) {
 }
 
 export function lastMoveOf(linear: LinearServer, id: string) {
-  const { uuid, title, state, team, history } = linear.issue(id);
+  const { uuid, title, state, team, history, priority = 0 } = linear.issue(id);
   const [{ actor, startedAt }, before] = history.toReversed();
   return {
     action: before ? 'update' : 'create',
@@ -54,7 +54,7 @@ export function lastMoveOf(linear: LinearServer, id: string) {
     createdAt: startedAt,
     actor: { ...actor, type: 'user' },
     data: {
-      ...{ id: uuid, identifier: id, title, updatedAt: startedAt },
+      ...{ id: uuid, identifier: id, title, priority, updatedAt: startedAt },
       ...{ stateId: state.id, state, teamId: team.id, team: { id: team.id, key: team.key, name: team.name } },
     },
     updatedFrom: before && { stateId: before.stateId, updatedAt: before.startedAt },

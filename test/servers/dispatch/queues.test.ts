@@ -1,6 +1,11 @@
 import { once } from 'node:events';
 import { describe, expect, onTestFinished, test, type TestContext } from 'vitest';
-import { CANCELLED_OUTCOME, newJobSpec, type JobKind } from '../../../src/servers/dispatch/job.ts';
+import {
+  CANCELLED_OUTCOME,
+  cancelledResult,
+  newJobSpec,
+  type JobKind,
+} from '../../../src/servers/dispatch/job.ts';
 import { embeddedQueue } from '../../../src/servers/dispatch/queues/embedded-queue.ts';
 import type { AttemptResult, JobQueue, JobRunner } from '../../../src/servers/dispatch/queues/queue.ts';
 import { redisQueue } from '../../../src/servers/dispatch/queues/redis-queue.ts';
@@ -98,6 +103,49 @@ describe.for(Object.entries(QUEUES))('the %s queue', ([, prepare]) => {
     await eventually(() => events.slice(3)).toEqual(['ENG-1 build']);
     finish.get('ENG-1')?.();
     await eventually(() => statuses(queue)).toEqual(['done', 'done', 'done', 'done']);
+  });
+
+  test('runs the most urgent job first, those with no priority last, and equals by age', async (context) => {
+    const queue = await (await prepare(context))();
+    const priorities = [undefined, 'low', 'urgent', 'medium', 'urgent', 'low', 'high'] as const;
+    const jobs = priorities.map((priority, index) => ({ ...request(`ENG-${index + 1}`), priority }));
+    for (const job of jobs) await queue.add(job);
+    await queue.setPriority(jobs[5].id, 'high');
+    await queue.setPriority(jobs[6].id, undefined);
+    expect((await queue.list()).map(({ priority }) => priority).slice(4)).toEqual([
+      'urgent',
+      'high',
+      undefined,
+    ]);
+
+    const order: string[] = [];
+    work(queue, async ({ ticket }) => (order.push(ticket), ending('done')), 1);
+    await eventually(() => order.join(' ')).toBe('ENG-3 ENG-5 ENG-6 ENG-4 ENG-2 ENG-1 ENG-7');
+  });
+
+  test('wakes a paused job from another process, and keeps the reason for a cancellation', async (context) => {
+    const open = await prepare(context);
+    const [queue, other] = [await open(), await open()];
+    const jobs = ['ENG-1', 'ENG-2'].map((ticket) => request(ticket));
+    for (const job of jobs) await queue.add(job);
+    work(queue, async ({ outcome }, { cancelled }) => {
+      if (outcome === null)
+        return { status: 'paused', outcome: { code: 'blocked', message: '', url: null }, delayMs: 3_600_000 };
+      await once(cancelled, 'abort');
+      return cancelledResult(cancelled.reason);
+    });
+    await eventually(() => other.list()).toMatchObject(
+      jobs.map(() => ({ status: 'waiting', outcome: { code: 'blocked' } })),
+    );
+    await Promise.all([other.wake(jobs[0].id), queue.wake(jobs[0].id)]);
+    await eventually(() => statuses(other)).toEqual(['running', 'waiting']);
+    for (const { id, ticket } of jobs) await other.cancel(id, `${ticket} is Done.`);
+    await eventually(() => other.list()).toMatchObject(
+      jobs.map(({ ticket }) => ({
+        status: 'cancelled',
+        outcome: { code: 'cancelled', message: `${ticket} is Done.` },
+      })),
+    );
   });
 
   test('tries again when asked, and not after a failure', async (context) => {
