@@ -102,6 +102,8 @@ export async function attemptJob(
   const { status, outcome } = summary;
   const retry = status === 'again' ? ' It will be tried again.' : '';
   say(`${status === 'failed' ? 'Failed. ' : ''}${outcome.message}${retry}`);
+  // The server answers prompts by it, and must not reopen a session that is being ended.
+  if (status === 'done' || status === 'failed') await attempt.report({ outcome });
   await comment.end(summary);
   return { status, outcome };
 }

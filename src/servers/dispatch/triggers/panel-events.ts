@@ -78,18 +78,16 @@ const ANSWERS_TO_THANKS = {
   result: 'Noted. Write here if anything should change.',
 };
 
-/** The type of activity that leaves the job's session as it is. Null for one that has ended. */
-function typeThatKeeps(job: DispatchJob): 'progress' | 'question' | null {
-  if (!isJobFinished(job)) return job.outcome?.code === 'blocked' ? null : 'progress';
-  return job.outcome?.code === 'needs_input' ? 'question' : null;
+/** The type of activity that leaves the job's session as it is. Null for one that has ended or is paused. */
+function typeThatKeeps({ outcome }: DispatchJob): 'progress' | 'question' | null {
+  if (outcome === null) return 'progress';
+  return outcome.code === 'needs_input' ? 'question' : null;
 }
 
 /** "Yes" and "go ahead" answer a question, approve a plan, and resume a job that has failed or was stopped. */
-function asksForNothing(text: string, last: DispatchJob): boolean {
+function asksForNothing(text: string, { status, outcome }: DispatchJob): boolean {
   const awaitsAssent =
-    last.status === 'done'
-      ? ['needs_input', 'planned'].includes(last.outcome?.code ?? '')
-      : isJobFinished(last);
+    status === 'failed' || status === 'cancelled' || ['needs_input', 'planned'].includes(outcome?.code ?? '');
   return awaitsAssent ? isOnlyThanks(text) : isAcknowledgement(text);
 }
 
@@ -110,10 +108,13 @@ export async function stopJobsForPanel(dispatch: DispatchContext, stop: PanelSto
     open,
     session === null ? `${person} took the ticket back from wtx.` : `${person} pressed Stop.`,
   );
-  if (open.length > 0) return { status: 'stopped', jobs: open.map(({ id }) => id) };
-  // A job that this stop has ended already has answered it.
-  if (session !== null && earlier.at(-1)?.status !== 'cancelled')
+  // A job that is stopped answers for itself, unless it had its result and was only reporting that.
+  const isAnswered =
+    open.some(({ status, outcome }) => status === 'waiting' || outcome === null) ||
+    earlier.at(-1)?.status === 'cancelled';
+  if (session !== null && !isAnswered)
     await answer(dispatch, session, stop.id, 'result', 'Nothing is running.');
+  if (open.length > 0) return { status: 'stopped', jobs: open.map(({ id }) => id) };
   return { status: 'ignored', reason: 'no job of that session is running' };
 }
 
