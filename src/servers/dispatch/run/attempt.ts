@@ -20,6 +20,7 @@ import { planAndBuild } from './plan-and-build.ts';
 /** Errors that are worth a retry. Any other would only fail again, and cost again. */
 const TRANSIENT_ERRORS = [
   'tracker_unavailable',
+  'network_failed',
   'forge_unavailable',
   'forge_rate_limited',
   'transfer_failed',
