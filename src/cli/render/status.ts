@@ -20,7 +20,7 @@ import { renderFields } from './fields.ts';
 import { describePullRequestState } from './pull-requests.ts';
 import { renderTable, terminalWidth, type TableColumn } from './table.ts';
 
-type ShownStatus = Omit<StartResult, 'plan' | 'steps' | 'closingMessage' | 'questions' | 'onlyAnswered'> &
+type ShownStatus = Omit<StartResult, 'plan' | 'steps' | 'closingMessage' | 'onlyAnswered'> &
   Partial<Pick<StartResult, 'closingMessage'>>;
 
 const MOST_QUOTED_LINES = 8;
@@ -39,7 +39,7 @@ export function renderStatus(status: ShownStatus): string {
     Stage: stage,
     Tasks: tasks && `${tasks.done} of ${tasks.total} done${nextTask ? `; next: ${nextTask}` : ''}`,
     Agent: agent && describeAgent(agent),
-    Asks: agent && quoteRequest(agent),
+    Asks: [...status.questions, ...(agent ? quoteRequest(agent) : [])],
     Said:
       status.closingMessage && !isAgentRunning(agent)
         ? linesOf(status.closingMessage)

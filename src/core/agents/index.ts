@@ -119,6 +119,7 @@ export {
   type PlanProgress,
   type PlanTask,
 } from './plan.ts';
+export { digestOfTicks, postingTicks, postTicks, withoutTicks } from './plan-ticks.ts';
 export { postWaitingMessages } from './messages/post-messages.ts';
 export { describeDeniedCall, reportDeniedCalls } from './report-denied.ts';
 export { agentName, checkAgentInstalled, requireAgent } from './launch/require-agent.ts';

@@ -1,4 +1,4 @@
-import { planProgress, postClosingMessage, readPlan, readTask } from '../../core/agents/index.ts';
+import { planProgress, postClosingMessage, postTicks, readPlan, readTask } from '../../core/agents/index.ts';
 import type { WantedState } from '../../core/contracts/index.ts';
 import { withoutLocalPaths } from '../../core/forge/index.ts';
 import type { Step } from '../../core/operations/index.ts';
@@ -49,8 +49,11 @@ async function postProgress(context: CommitContext, made: UndeliveredCommit): Pr
   const { project, worktree, delivery } = context;
   const { ticket } = made;
   if (ticket === null) return;
-  // An agent that is still open has had no `start` to post it.
-  if (ticket === worktree.ticket) await postClosingMessage(project, { ...worktree, ticket });
+  // An agent that is still open, or that `start` did not run, has had neither posted.
+  if (ticket === worktree.ticket) {
+    await postTicks({ project, worktree: { ...worktree, ticket } });
+    await postClosingMessage(project, { ...worktree, ticket });
+  }
   const learned = made.learned ?? context.options.learned ?? null;
   const comment = await progressComment(worktree, { ...made, learned });
   const body = withoutLocalPaths(comment, [worktree.path, project.repo.mainPath]);

@@ -4,12 +4,12 @@ import {
   enterStage,
   notifyPerson,
   postClosingMessage,
+  postTicks,
   readLaunchRecord,
   splitOffQuestions,
 } from '../../core/agents/index.ts';
 import { hasCode, isInterruption, messageOf } from '../../system/errors.ts';
 import type { StartContext } from './context.ts';
-import { postTicks } from './plan-ticks.ts';
 import { getAnswer, jobThreadOf, recordQuestions } from './questions.ts';
 import { restoreStageIfOnlyAnswered } from './replies.ts';
 import { isStillOpen, verifyWork } from './verify-work.ts';

@@ -7,6 +7,7 @@ import {
   noteAgentRunning,
   openAgentWindow,
   openTasks,
+  postingTicks,
   readAgentStatus,
   readLaunchRecord,
   readPlan,
@@ -32,7 +33,6 @@ import { closePaneStartedWith, showWindow, socketIn } from '../../system/tmux.ts
 import { readLocalStatus } from '../status/status.ts';
 import { concludeRun } from './conclude-run.ts';
 import { currentStage, type StartContext } from './context.ts';
-import { postingTicks } from './plan-ticks.ts';
 import { openingPrompt, resumingPrompt } from './prompts.ts';
 import { forgetQuestions, getAnswer } from './questions.ts';
 import { dropReply, noteTicketRead, quoteReply, readPendingReply } from './replies.ts';

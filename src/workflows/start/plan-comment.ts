@@ -1,5 +1,13 @@
 // Keeps the plan in the worktree and the one comment on the ticket the same.
-import { readPlan, readTask, stageOf, updateTask, type Task } from '../../core/agents/index.ts';
+import {
+  digestOfTicks,
+  readPlan,
+  readTask,
+  stageOf,
+  updateTask,
+  withoutTicks,
+  type Task,
+} from '../../core/agents/index.ts';
 import type { Ticket, TicketChange, TicketComment } from '../../core/contracts/index.ts';
 import {
   commentThatOpensRound,
@@ -13,7 +21,6 @@ import { digest, stableUuid } from '../../system/digest.ts';
 import { printable } from '../../system/text.ts';
 import { archivePlan, writePlan } from './agent-files.ts';
 import type { StartContext } from './context.ts';
-import { digestOfTicks, withoutTicks } from './plan-ticks.ts';
 
 /** The ID is the same on every machine, so that a round of work gets one plan comment however often it is sent. */
 export function planCommentIdOf(ticket: Ticket): string {

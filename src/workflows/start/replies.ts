@@ -1,8 +1,9 @@
 // A person's reply. It is stored first, and the stage decides who gets it: the planner, or the agent in its conversation.
 import {
-  checkMessageText,
   enterStage,
   fenceUntrusted,
+  isAgentRunning,
+  readAgentStatus,
   readTask,
   stageOf,
   updateTask,
@@ -14,6 +15,7 @@ import type { Step } from '../../core/operations/index.ts';
 import { isCommentByPerson, isFeedback } from '../../core/tickets/index.ts';
 import { treeOfFiles } from '../../git/snapshots.ts';
 import { digest } from '../../system/digest.ts';
+import { printable } from '../../system/text.ts';
 import { currentStage, type StartContext, type TaskContext } from './context.ts';
 
 export interface PersonReply {
@@ -31,7 +33,18 @@ export function replyKey(commentId: string): string {
 export async function replySteps(context: StartContext): Promise<Step[]> {
   const { project, worktree, options } = context;
   const { reply } = options;
-  if (reply === undefined) return [];
+  if (reply === undefined) {
+    // The work was committed by hand, or its gates passed, before the agent that had the reply could end well.
+    const isStranded = async (): Promise<boolean> =>
+      options.launch &&
+      REOPENED_BY_REPLY.includes(await currentStage(context)) &&
+      (await readPendingReply(context)) !== null &&
+      !isAgentRunning(await readAgentStatus(project.repo, worktree));
+    const title = `Reopen the work on ${worktree.ticket} for a reply that still waits`;
+    const run = async (): Promise<void> =>
+      takeReply(context, { text: (await readPendingReply(context)) ?? '' });
+    return (await isStranded()) ? [{ name: 'reply', title, run }] : [];
+  }
   const { keys = [] } = reply;
   if (project.dryRun && REOPENED_BY_REPLY.includes(await currentStage(context)))
     context.assumedStage = 'implementing';
@@ -45,7 +58,7 @@ export async function replySteps(context: StartContext): Promise<Step[]> {
 
 /** The stage changes in the same write as the reply, so that no kill leaves a reply that nothing would act on. */
 export async function takeReply({ project, worktree }: TaskContext, reply: PersonReply): Promise<void> {
-  const text = checkMessageText(reply.text);
+  const text = printable(reply.text).trim();
   const stage = stageOf(await readTask(project.repo, worktree.branch));
   const before =
     stage !== null && REOPENED_BY_REPLY.includes(stage)
@@ -57,7 +70,7 @@ export async function takeReply({ project, worktree }: TaskContext, reply: Perso
     onlyAnswered: undefined,
     takenReplies: [...new Set([...(task.takenReplies ?? []), ...(reply.keys ?? [])])],
     ...(before && {
-      beforeReply: before,
+      beforeReply: stage === 'awaiting_user_test' ? (task.beforeReply ?? before) : before,
       history: [...task.history, { stage: 'implementing', at: new Date().toISOString() }],
     }),
   }));

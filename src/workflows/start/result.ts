@@ -12,8 +12,6 @@ export interface StartResult extends Omit<WorktreeStatus, 'path'> {
   plan: string | null;
   /** What the agent last told the ticket of its work, or in answer to a reply. */
   closingMessage: string | null;
-  /** What an agent waits to be told. */
-  questions: string[];
   /** The agent met the latest reply with words alone, and changed no file. */
   onlyAnswered: boolean;
   steps: StepReport[];
@@ -38,7 +36,15 @@ async function buildStartResult(run: TicketRun): Promise<StartResult> {
   const steps = run.stepLists.flat();
   if (worktree === undefined || isPlaceholder) {
     const ticket = { ticket: isPlaceholder ? null : run.id, title: run.ticket?.title ?? null };
-    const noWorktree = { path: null, branch: null, port: null, stage: null, tasks: null, agent: null };
+    const noWorktree = {
+      path: null,
+      branch: null,
+      port: null,
+      stage: null,
+      tasks: null,
+      agent: null,
+      questions: [],
+    };
     const noWork = { changes: null, ahead: null, behind: null, costUsd: 0, tokens: NO_TOKENS };
     return {
       ...ticket,
@@ -60,13 +66,10 @@ async function buildStartResult(run: TicketRun): Promise<StartResult> {
   return { ...status, ...conversationOf(task), next, plan: plan?.markdown ?? null, steps };
 }
 
-function conversationOf(
-  task: Task | null,
-): Pick<StartResult, 'closingMessage' | 'questions' | 'onlyAnswered'> {
+function conversationOf(task: Task | null): Pick<StartResult, 'closingMessage' | 'onlyAnswered'> {
   const last = task?.messages?.at(-1);
   return {
     closingMessage: last && last.kind !== 'questions' && task?.reply === undefined ? last.text : null,
-    questions: task?.question?.items ?? [],
     onlyAnswered: task?.onlyAnswered ?? false,
   };
 }

@@ -32,7 +32,8 @@ const LONGEST_QUOTE = 8000;
 const SAY_NOTHING: TurnVerdict = { forAgent: null, forPerson: null };
 const FIX_PROMPT =
   'Fix each cause with the smallest change, and never weaken, skip or delete a check or a test. When you end your ' +
-  'turn, wtx runs the gates again. If you cannot fix it, or need an answer first, say so and call no tool.';
+  'turn, wtx runs the gates again, and keeps only your last closing message, so give it again in full. If you ' +
+  'cannot fix it, or need an answer first, say so and call no tool.';
 
 export async function verifyTurn(project: Project, launchId: string): Promise<TurnVerdict> {
   // Esc ends the hook, and the gates must not run on behind the person's back.

@@ -33,6 +33,8 @@ export interface WorktreeStatus extends WorktreeFacts, Pick<WorktreeSummary, 'ch
   /** Null where there is no plan. */
   tasks: PlanProgress | null;
   agent: AgentStatus | null;
+  /** What the planner or a headless agent has asked, and waits to be told. */
+  questions: string[];
   /** What agents have cost on this branch, in US dollars. */
   costUsd: number;
   tokens: AgentTokens;
@@ -112,6 +114,7 @@ async function inspectWorktree(
     stage,
     tasks: plan && planProgress(plan),
     agent,
+    questions: task?.question?.items ?? [],
     changes,
     ahead,
     behind,

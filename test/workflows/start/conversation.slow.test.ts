@@ -31,6 +31,8 @@ test('the planner and the agent ask, people answer, and the ticket shows all of 
     state: 'In Review',
   });
 
+  expect((await repo.wtx('status', 'ENG-1')).stdout).toMatch(/Asks +Which language\?/);
+
   linear.addComment('ENG-1', 'English, please');
   const details = { assumptions: ['One name'], risks: ['None known'], verification: ['Run greet.js'] };
   model.when(/English, please/, { answer: { ...PLAN, ...details } });
@@ -79,9 +81,11 @@ test('a reply to committed work is answered or carried out, with no new plan', a
     '## Answer from the agent\n\nA constant is easier to find.',
   );
 
-  // A run that fails keeps the reply for the next.
+  // A run that fails keeps the reply for the next, even across a person's commit.
   implementer.does('exit 1');
   expect((await repo.error(1, 'start', 'ENG-1', '--reply', 'Make it louder')).code).toBe('agent_failed');
+  worktree.write({ 'by-hand.txt': 'mine' });
+  await worktree.json('commit', '-m', 'chore: by hand', '--review', 'none', '--no-simplify');
   implementer.does(`echo HELLO > greet.js; ${says(CLOSING)}`);
   expect(await repo.json('start', 'ENG-1')).toMatchObject({
     stage: 'awaiting_user_test',

@@ -107,7 +107,9 @@ test('an agent in a window is checked after each turn that finishes work, and Es
     expect(await status()).toMatchObject({ stage: 'implementing', agent: { state: 'waiting', gates: null } }),
   );
 
-  model.when(/The gates still fail/, bash('rm slow')).when(SENT_BACK, bash('echo hello > greet.js'));
+  model
+    .when(/The gates still fail/, bash('rm slow'))
+    .when(SENT_BACK, bash('echo hello > greet.js'), { text: 'Changed: greet.js\nTo try: run it' });
   await ask('The gates still fail');
   expect(await status()).toMatchObject({
     stage: 'awaiting_user_test',
@@ -115,6 +117,13 @@ test('an agent in a window is checked after each turn that finishes work, and Es
     next: 'wt commit WT-1',
   });
   expect(gateRuns()).toHaveLength(4);
+
+  // The closing message reaches the ticket while the agent is still open, and the talk around it does not.
+  await ask('Why is that?');
+  await repo.json('commit', 'WT-1', '-m', 'feat: greet', '--review', 'none', '--no-simplify');
+  const { markdown } = await repo.json('ticket', 'show', 'WT-1');
+  expect(markdown).toMatch(/\[x\] Test it[^]*Summary from the agent[^]*To try: run it/);
+  expect(markdown).not.toMatch(/Because|cannot fix/);
 });
 
 test('gates that are not trusted do not run, and do not pass', async (context) => {

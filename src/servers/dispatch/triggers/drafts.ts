@@ -15,7 +15,7 @@ import { openRepositoryOf } from '../run/job-run.ts';
 import { NOTHING_TO_FIX } from '../run/look-after-draft.ts';
 import { queueFollowUp } from './queue-job.ts';
 
-export interface WatchedDraft {
+interface WatchedDraft {
   url: string;
   /** The latest job that a person asked for. */
   askedFor: DispatchJob;
@@ -36,8 +36,18 @@ interface WatchMemory {
 export async function watchDrafts(dispatch: DispatchContext): Promise<void> {
   const { draft_attempts: attempts, draft_interval: interval } = dispatch.settings.dispatch;
   if (attempts === 0) return;
+  const onError = (message: string): void => dispatch.ui.warn(message);
+  await repeatUntilAborted(draftWatcher(dispatch), {
+    everyMs: durationMs(interval),
+    until: interruption,
+    onError,
+  });
+}
+
+/** Returns one look at every watched pull request. One that cannot be read does not keep the others from their turn. */
+export function draftWatcher(dispatch: DispatchContext): () => Promise<void> {
   const memory: WatchMemory = { ended: new Set(), redSince: new Map() };
-  const round = async (): Promise<void> => {
+  return async () => {
     const problems: string[] = [];
     for (const draft of listWatchedDrafts(await dispatch.queue.list()))
       await lookAtDraft(dispatch, draft, memory).catch((error: unknown) =>
@@ -45,17 +55,13 @@ export async function watchDrafts(dispatch: DispatchContext): Promise<void> {
       );
     if (problems.length > 0) throw new Error(problems.join('\n'));
   };
-  const onError = (message: string): void => dispatch.ui.warn(message);
-  await repeatUntilAborted(round, { everyMs: durationMs(interval), until: interruption, onError });
 }
 
 /** `jobs` are oldest first. A pull request is left alone while its ticket has newer work, or after a person's Stop. */
-export function listWatchedDrafts(jobs: readonly DispatchJob[]): WatchedDraft[] {
+function listWatchedDrafts(jobs: readonly DispatchJob[]): WatchedDraft[] {
   return [...new Set(jobs.map(({ ticket }) => ticket))].flatMap((ticket) => {
     const own = jobs.filter((job) => job.ticket === ticket);
-    const askedFor = own.findLast(
-      ({ upkeep, outcome }) => upkeep === undefined && outcome?.code !== 'planned',
-    );
+    const askedFor = own.findLast(({ upkeep }) => upkeep === undefined);
     const url = askedFor?.outcome?.url;
     if (!askedFor || !url || !own.every(isJobFinished) || own.at(-1)?.status === 'cancelled') return [];
     const earlier = own.filter(({ upkeep }) => upkeep?.url === url);

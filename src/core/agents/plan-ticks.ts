@@ -1,10 +1,16 @@
 // Ticks the boxes of the plan's comment as the agent ticks its own. The comment's words stay as people have left them.
-import { parsePlan, readPlan, readTask, updateTask, type PlanTask } from '../../core/agents/index.ts';
-import { tryReadTicket, wordsFingerprint, writeToTicket } from '../../core/tickets/index.ts';
-import { unattendedUi } from '../../core/ui/index.ts';
 import { digest } from '../../system/digest.ts';
 import { repeatUntilAborted } from '../../system/repeat.ts';
-import type { TaskContext } from './context.ts';
+import type { Project } from '../project/index.ts';
+import { tryReadTicket, wordsFingerprint, writeToTicket } from '../tickets/index.ts';
+import { unattendedUi } from '../ui/index.ts';
+import { parsePlan, readPlan, type PlanTask } from './plan.ts';
+import { readTask, updateTask } from './task.ts';
+
+interface TicketWork {
+  project: Project;
+  worktree: { path: string; branch: string; ticket: string };
+}
 
 /** Each change costs a read and a write at the tracker. */
 const WATCH_MS = 2000;
@@ -36,7 +42,7 @@ export function digestOfTicks(markdown: string): string | undefined {
 }
 
 /** If the tracker cannot be read, the next call catches up. */
-export async function postTicks({ project, worktree }: TaskContext): Promise<void> {
+export async function postTicks({ project, worktree }: TicketWork): Promise<void> {
   const [task, plan] = await Promise.all([readTask(project.repo, worktree.branch), readPlan(worktree.path)]);
   if (!task?.planCommentId || plan === null) return;
   const postedTicks = digestOfTicks(plan.markdown);
@@ -52,7 +58,7 @@ export async function postTicks({ project, worktree }: TaskContext): Promise<voi
   await updateTask(project.repo, worktree.branch, () => ({ postedTicks }));
 }
 
-export async function postingTicks<T>(context: TaskContext, work: () => Promise<T>): Promise<T> {
+export async function postingTicks<T>(context: TicketWork, work: () => Promise<T>): Promise<T> {
   const stop = new AbortController();
   // Ticks are only a courtesy while the agent works. The step that verifies posts them again, and reports a failure.
   const options = { everyMs: WATCH_MS, until: stop.signal, onError: () => undefined };

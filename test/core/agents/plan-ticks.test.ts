@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { withoutTicks, withTicks } from '../../../src/workflows/start/plan-ticks.ts';
+import { withoutTicks, withTicks } from '../../../src/core/agents/plan-ticks.ts';
 
 test("boxes are ticked by their words, and the rest of a person's edit stays", () => {
   const edited =
