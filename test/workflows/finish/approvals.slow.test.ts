@@ -106,7 +106,7 @@ describe.for(FORGES)('%s', (type) => {
       remote: ['main'],
     });
     expect(subjects(repo)[0]).toMatch(/^feat: greet \(WT-1\) \([#!]1\)$/);
-    expect(request.body).toContain('Version: 1.0.1');
+    expect(request.body).toContain('Version: 1.1.0');
   });
 
   test('without the right to merge it ends in review, and a later finish completes the ticket', async () => {

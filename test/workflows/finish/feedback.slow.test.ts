@@ -21,7 +21,6 @@ test('the confirmation sends feedback to the agent, and y still merges', async (
     main: 'feat: b',
   });
 
-  console.log(terminal.screen());
   await terminal.run('clear');
   terminal.tmux('clear-history');
   const merged = terminal.run('wtx finish a --end-agent');
@@ -41,6 +40,5 @@ test('in a terminal, a missing approval is a question', async (context) => {
   await terminal.waitFor('#1 cannot be merged yet: it needs an approval');
   terminal.press('Down', 'Enter');
   expect(await ended).toBe(0);
-  console.log(terminal.screen());
   expect(forge.request(1).autoMerge).toMatchObject({ method: 'squash' });
 });
