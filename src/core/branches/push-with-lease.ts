@@ -1,4 +1,4 @@
-// Pushing a branch that `wt update` may have rebased. Nothing else makes wtx replace commits on a remote.
+// Pushing a branch that `wt update` or `wt finish` may have rebased. Nothing else makes wtx replace commits on a remote.
 import { isAncestor, remoteRef, resolveCommit } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import {

@@ -68,26 +68,19 @@ async function mergeInRounds(
     context.tip = await fetchTargetTip(context);
     const hasMoved = context.tip !== checkedTip;
     if (hasMoved && (await wasMergedMeanwhile(context))) return null;
-    if (hasMoved || !isPrepared) await runWithAgentFixes(context, prepare);
-    let standing = await readStanding(context);
-    if (standing && isRefusedAsBehind(context, standing)) {
-      context.mustUpdate = true;
-      await runWithAgentFixes(context, prepare);
-      standing = await readStanding(context);
-    }
+    if (hasMoved || !isPrepared || round > 1) await runWithAgentFixes(context, prepare);
+    const standing = await readStanding(context);
     if (standing && (await lacksApproval(context, standing))) return standing;
+    const hadToUpdate = context.mustUpdate;
     await context.run([merge]);
     if (journal.merged || context.awaiting !== null) return null;
-    project.ui.note(`${journal.target} has moved since it was checked.`);
+    const isBehind = context.mustUpdate !== hadToUpdate;
+    project.ui.note(
+      `${journal.target} ${isBehind ? 'takes only a branch that is up to date' : 'has moved since it was checked'}.`,
+    );
   }
   const message = `${journal.target} moved ${MAX_ROUNDS} times while ${journal.branch} was being checked.`;
   throw paused('target_moving', message, { hint: 'Run the same command again.' });
-}
-
-/** A rule that the token cannot read may still want the branch up to date, and shows only now. */
-function isRefusedAsBehind({ rules, mustUpdate }: FinishContext, { state }: MergeReadiness): boolean {
-  const isLeftToQueue = rules?.hasQueue === true && !rules.keepsLinearHistory;
-  return state === 'behind' && !mustUpdate && !isLeftToQueue;
 }
 
 /** With a remote, people take "Merged" to mean that their team has it, so a local merge says otherwise. */

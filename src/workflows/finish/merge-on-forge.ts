@@ -2,7 +2,7 @@ import type { Forge, ForgeMergeOptions, PullRequest } from '../../core/contracts
 import { supersededInMerges } from '../../git/merge-own-changes.ts';
 import { tryMerge } from '../../git/merging.ts';
 import { treeOf } from '../../git/refs.ts';
-import { failed, hasCode, isInterruption, messageOf, paused } from '../../system/errors.ts';
+import { failed, hasCode, isInterruption, messageOf, paused, WtxError } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import type { FinishContext } from './finish-context.ts';
 import { leaveInReview } from './forge-rules/leave-in-review.ts';
@@ -11,7 +11,7 @@ import { mergeCommitMessage, mergeOfPullRequest, type MergeFacts } from './merge
 import { runPreMergeChecks } from './pre-merge-checks.ts';
 import { fetchTargetTip } from './target-branch.ts';
 
-/** Merges the pull request, pinned to the checked commit. Null if the target had moved, or it is left in review. */
+/** Merges the pull request, pinned to the checked commit. Null if it has to be prepared again, or is left in review. */
 export async function mergeOnForge(
   context: FinishContext,
   forge: Forge,
@@ -27,6 +27,16 @@ export async function mergeOnForge(
 
   const after = await forge.merging.merge(number, order).catch(async (error: unknown) => {
     if (hasCode(error, 'not_mergeable') && (await hasTargetMoved())) return null;
+    // A rule that the token cannot read may want the branch up to date, and shows only now.
+    if (
+      error instanceof WtxError &&
+      error.data.readiness === 'behind' &&
+      !context.mustUpdate &&
+      !context.isFork
+    ) {
+      context.mustUpdate = true;
+      return null;
+    }
     // Only the refusal tells that an app's token may not merge.
     if (!hasCode(error, 'merge_forbidden') || context.rules?.mayMerge !== null) throw error;
     await leaveInReview(context, 'maintainer');

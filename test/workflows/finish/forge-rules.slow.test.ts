@@ -16,7 +16,7 @@ describe.for(FORGES)('%s', (type) => {
     });
 
     // More calls than CI and the merge would make by themselves.
-    forge.rules.headLag = 12;
+    forge.rules.headLag = 9;
     const { stderr } = await work.wtx('finish', '--yes', '--merge', 'merge');
     expect(repo.read('package.json'), stderr).toBe(manifest('1.1.0'));
   });

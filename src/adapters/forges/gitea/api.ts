@@ -44,6 +44,8 @@ const branchRules = z.object({
   enable_status_check: z.boolean(),
   status_check_contexts: listOf(z.string()),
   user_can_merge: z.boolean(),
+  protected: z.boolean(),
+  effective_branch_protection_name: z.string().default(''),
 });
 
 export type GiteaBranch = z.infer<typeof branchRules>;

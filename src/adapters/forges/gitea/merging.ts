@@ -1,10 +1,11 @@
 import * as z from 'zod';
-import type { MergeReadiness, PullRequest } from '../../../core/contracts/index.ts';
+import type { ForgeMergeOptions, MergeReadiness, PullRequest } from '../../../core/contracts/index.ts';
 import { pausesWithin, retry } from '../../../system/retry.ts';
 import type { MergeDriver } from '../shared/driver.ts';
 import { ForgeRefusal, isForgeRefusal, notMergeableError } from '../shared/errors.ts';
-import type { GiteaApi } from './api.ts';
+import { listOf, type GiteaApi } from './api.ts';
 import { isRequiredStatus, missingStatuses, readGiteaChecks } from './checks.ts';
+import { giteaMergeRules } from './merge-rules.ts';
 import { fromGiteaPull, readGiteaPull, withFinalHead, type GiteaPull } from './pull-request-fields.ts';
 import { countedApprovals, standingGiteaReviews } from './reviews.ts';
 
@@ -39,22 +40,46 @@ export function giteaMerging(api: GiteaApi): MergeDriver {
       const pull = await readGiteaPull(api, number);
       const request = await withFinalHead(api, fromGiteaPull(pull));
       const [state, reason, needsApproval] = await obstacleOf(pull, request);
-      return { request, state, reason, needsApproval, willQueue: false };
+      const hasAutoMerge = request.state === 'open' && (await isScheduled(api, number));
+      return { request, state, reason, needsApproval, hasAutoMerge, willQueue: false };
     },
 
-    async submit(request, { head, method, message }) {
-      const text = { MergeTitleField: message?.subject, MergeMessageField: message?.body };
-      const fields = { Do: method, head_commit_id: head, delete_branch_after_merge: false, ...text };
-      const path = `${api.path}/pulls/${request.number}/merge`;
-      await retry(
-        () => api.client.write('POST', path, fields, z.unknown()),
-        (error) => isForgeRefusal(error, 405, 409) && NOT_NOW.test(error.reason),
-        pausesWithin(CONFLICT_CHECK_MS, 200, 3000),
-      ).catch((error: unknown) => {
-        throw isForgeRefusal(error, 405, 409) ? explainRefusal(api, request, error) : error;
-      });
+    rules: (base) => giteaMergeRules(api, base),
+    submit: (request, order) => submit(api, request, order),
+
+    autoMerge: {
+      enable: (request, order) => submit(api, request, order, { merge_when_checks_succeed: true }),
+      disable: async (number) => void (await api.client.delete(`${api.path}/pulls/${number}/merge`)),
     },
   };
+}
+
+async function submit(
+  api: GiteaApi,
+  request: PullRequest,
+  { head, method, message }: ForgeMergeOptions,
+  more: object = {},
+): Promise<void> {
+  const text = { MergeTitleField: message?.subject, MergeMessageField: message?.body };
+  const fields = { Do: method, head_commit_id: head, delete_branch_after_merge: false, ...text, ...more };
+  const path = `${api.path}/pulls/${request.number}/merge`;
+  await retry(
+    () => api.client.write('POST', path, fields, z.unknown()),
+    (error) => isForgeRefusal(error, 405, 409) && NOT_NOW.test(error.reason),
+    pausesWithin(CONFLICT_CHECK_MS, 200, 3000),
+  ).catch((error: unknown) => {
+    throw isForgeRefusal(error, 405, 409) ? explainRefusal(api, request, error) : error;
+  });
+}
+
+/** No field says whether a merge is scheduled. Only the pull request's timeline tells. */
+async function isScheduled(api: GiteaApi, number: number): Promise<boolean> {
+  const event = z.object({ id: z.int(), type: z.string() });
+  const events = await api.all(`${api.path}/issues/${number}/timeline`, listOf(event));
+  const last = events
+    .toSorted((a, b) => a.id - b.id)
+    .findLast(({ type }) => type.endsWith('_scheduled_merge'));
+  return last?.type === 'pull_scheduled_merge';
 }
 
 /** Only the rules that a writer can read. Gitea enforces the others when it is asked to merge, on administrators too. */

@@ -12,6 +12,9 @@ import type { ForgeDriver, MergeDriver } from './driver.ts';
 import { forbiddenError, headMovedError, isForgeRefusal, notMergeableError } from './errors.ts';
 import { pollForge, writeOnce, writeOrFind } from './write-once.ts';
 
+type AutoMergeDriver = NonNullable<MergeDriver['autoMerge']>;
+type RebaseDriver = NonNullable<MergeDriver['rebase']>;
+
 const MERGEABILITY_WAIT_MS = 30_000;
 /** A forge hears of a push a moment after git has returned. */
 const HEAD_WAIT_MS = 1500;
@@ -63,77 +66,69 @@ export function forgeMerging(site: DetectedForge, { merging, requests }: ForgeDr
     return now;
   }
 
-  function autoMerging(
-    autoMerge: NonNullable<MergeDriver['autoMerge']>,
-  ): Pick<ForgeMerging, 'enableAutoMerge' | 'disableAutoMerge'> {
+  async function enableAutoMerge(
+    autoMerge: AutoMergeDriver,
+    number: number,
+    order: ForgeMergeOptions,
+  ): Promise<PullRequest> {
     const ifOn = ({ request, hasAutoMerge }: MergeReadiness): PullRequest | null =>
       hasAutoMerge === true || isUnderWay(request) ? request : null;
-    return {
-      async enableAutoMerge(number, order) {
-        const now = await readinessAt(number, order.head);
-        const look = (): Promise<PullRequest | null> => merging.readiness(number).then(ifOn);
-        const write = async (): Promise<PullRequest> => {
-          await autoMerge.enable(now.request, order);
-          const request = await pollForge(look, (found) => found !== null, READ_BACK_WAIT_MS);
-          if (request === null) throw unconfirmedMerge(site, now.request);
-          return request;
-        };
-        const effect = `Turned on auto-merge for pull request ${number}`;
-        try {
-          return ifOn(now) ?? (await writeOrFind({ write, look, effect }));
-        } catch (error) {
-          throw await explainRefusal(error, now.request);
-        }
-      },
-
-      async disableAutoMerge(number) {
-        const look = (): Promise<true | null> =>
-          merging.readiness(number).then((now) => !now.hasAutoMerge || now.request.state !== 'open' || null);
-        const write = async (): Promise<true> => {
-          await autoMerge.disable(number);
-          // GitLab reports a failure to cancel with the status of a success.
-          if (await look()) return true;
-          throw failed(
-            'auto_merge_stuck',
-            `${site.host} did not turn off auto-merge for ${pullRequestLabel(site, number)}.`,
-            {
-              hint: 'Turn it off there, then run the same command again.',
-            },
-          );
-        };
-        await writeOnce({ look, write, effect: `Turned off auto-merge for pull request ${number}` });
-      },
+    const now = await readinessAt(number, order.head);
+    const look = (): Promise<PullRequest | null> => merging.readiness(number).then(ifOn);
+    const write = async (): Promise<PullRequest> => {
+      await autoMerge.enable(now.request, order);
+      const found = await pollForge(look, (request) => request !== null, READ_BACK_WAIT_MS);
+      if (found === null) throw unconfirmedMerge(site, now.request);
+      return found;
     };
+    const effect = `Turned on auto-merge for pull request ${number}`;
+    const request =
+      ifOn(now) ??
+      (await writeOrFind({ write, look, effect }).catch(async (error: unknown) => {
+        throw await explainRefusal(error, now.request);
+      }));
+    if (request.head === order.head) return request;
+    // Gitea schedules a merge whichever commit it is given.
+    await disableAutoMerge(autoMerge, number);
+    throw headMovedError(site, number, order.head);
   }
 
-  function rebasing(rebase: NonNullable<MergeDriver['rebase']>): ForgeMerging['rebase'] {
-    return async (number, head) => {
-      await writeOnce({
-        look: async () =>
-          (await rebase.isRunning(number)) || (await requests.get(number)).head !== head || null,
-        write: () => rebase.start(number).then(() => true),
-        effect: `Had pull request ${number} rebased`,
-      });
-      if (
-        !(await pollForge(
-          () => rebase.isRunning(number),
-          (isRunning) => !isRunning,
-          REBASE_WAIT_MS,
-        ))
-      )
-        return;
-      throw paused('forge_behind', `${site.host} is still rebasing ${pullRequestLabel(site, number)}.`, {
-        hint: 'Run the same command again in a moment.',
+  async function disableAutoMerge(autoMerge: AutoMergeDriver, number: number): Promise<void> {
+    const look = (): Promise<true | null> =>
+      merging.readiness(number).then((now) => !now.hasAutoMerge || now.request.state !== 'open' || null);
+    const write = async (): Promise<true> => {
+      await autoMerge.disable(number);
+      // GitLab reports a failure to cancel with the status of a success.
+      if (await look()) return true;
+      const message = `${site.host} did not turn off auto-merge for ${pullRequestLabel(site, number)}.`;
+      throw failed('auto_merge_stuck', message, {
+        hint: 'Turn it off there, then run the same command again.',
       });
     };
+    await writeOnce({ look, write, effect: `Turned off auto-merge for pull request ${number}` });
   }
 
+  async function rebaseOnForge(rebase: RebaseDriver, number: number, head: string): Promise<void> {
+    const hasEnded = async (): Promise<boolean> => !(await rebase.isRunning(number));
+    await writeOnce({
+      look: async () => !(await hasEnded()) || (await requests.get(number)).head !== head || null,
+      write: () => rebase.start(number).then(() => true),
+      effect: `Had pull request ${number} rebased`,
+    });
+    if (await pollForge(hasEnded, Boolean, REBASE_WAIT_MS)) return;
+    throw paused('forge_behind', `${site.host} is still rebasing ${pullRequestLabel(site, number)}.`, {
+      hint: 'Run the same command again in a moment.',
+    });
+  }
+
+  const { autoMerge, rebase } = merging;
   return {
     readiness,
     rules: merging.rules,
     queueRemoval: merging.queueRemoval,
-    rebase: merging.rebase && rebasing(merging.rebase),
-    ...(merging.autoMerge && autoMerging(merging.autoMerge)),
+    rebase: rebase && ((number, head) => rebaseOnForge(rebase, number, head)),
+    enableAutoMerge: autoMerge && ((number, order) => enableAutoMerge(autoMerge, number, order)),
+    disableAutoMerge: autoMerge && ((number) => disableAutoMerge(autoMerge, number)),
     async merge(number, order) {
       const now = await readinessAt(number, order.head);
       if (isUnderWay(now.request)) return now.request;

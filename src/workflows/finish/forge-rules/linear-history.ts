@@ -3,9 +3,10 @@
 //     M───T            target
 //      ╲   ╲
 //       C   C'         the branch moves from C to its copy C'
+import { readUpdateState, writeUpdateState } from '../../../core/branches/index.ts';
 import { hasMergeCommitsBetween } from '../../../git/commits.ts';
 import { tryMerge } from '../../../git/merging.ts';
-import { isAncestor, mergeBase, treeOf } from '../../../git/refs.ts';
+import { isAncestor, mergeBase, remoteRef, resolveCommit, treeOf } from '../../../git/refs.ts';
 import { withSubmodulesFollowing } from '../../../git/submodules.ts';
 import { resetKeepingEdits } from '../../../git/write-files.ts';
 import { failed, hasCode } from '../../../system/errors.ts';
@@ -49,6 +50,7 @@ export const removeMergesStep: FinishStep = (context) => ({
   async run() {
     await refuseIfBranchMoved(context);
     const rebased = await rebaseOntoTarget(context, await treeOf(context.path, context.head));
+    await leasePushedCommit(context);
     await moveBranchTo(context, rebased, { undoable: true });
   },
 });
@@ -66,6 +68,21 @@ export async function followForgeRebase(context: FinishContext, theirs: string):
   await context.save({ rebasing: undefined });
   context.tip = tip;
   return true;
+}
+
+/** Lets the next push replace what is on the remote, but only commits that the branch has until now. */
+async function leasePushedCommit({
+  project: { repo },
+  gitDir,
+  pushRemote,
+  journal: { branch },
+  head,
+}: FinishContext): Promise<void> {
+  const remote = pushRemote ?? '';
+  const commit = await resolveCommit(gitDir, remoteRef(remote, branch));
+  if (commit === null || !(await isAncestor(gitDir, commit, head))) return;
+  const { pending } = await readUpdateState(repo, branch);
+  await writeUpdateState(repo, branch, { pending, lease: { remote, branch, commit } });
 }
 
 function hasLinearTarget({ rules, isFork }: FinishContext): boolean {
