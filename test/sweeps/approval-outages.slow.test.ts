@@ -1,28 +1,33 @@
 import { expect, test } from 'vitest';
 import { historyOf } from '../support/end-state.ts';
+import type { ForgeType } from '../support/forge/server.ts';
 import { onForge } from '../workflows/finish/support.ts';
 import { OUTAGES, sweepOf } from './outage.ts';
 
-const FORGE_OUTAGES = OUTAGES.filter(({ service }) => service === 'forge');
+const ofForges = OUTAGES.filter(
+  ({ service, type }) => service === 'forge' && ['github', 'gitlab'].includes(type),
+);
 
-const autoMerge = sweepOf({
-  setUp: onForge,
-  mostPlays: 6,
-  async play({ repo, work, forge }, run) {
-    Object.assign(forge.rules, { requiredApprovals: 1, protection: 'ruleset' });
-    await run('finish', () => work.wtx('finish', '--auto'));
-    await run('abort', () => work.wtx('finish', '--abort'));
-    const afterAbort = forge.request(1).autoMerge;
-    await work.json('finish', '--auto');
-    forge.addReview(forge.request(1), 'approved');
-    await repo.json('cleanup', '--yes');
-    return { afterAbort, states: forge.requests.map(({ state }) => state), history: historyOf(forge.remote) };
-  },
-});
+/** With `isOpen`, turning auto-merge on is the only write, so that many reads can fail in one play. */
+const autoMergeSweep = (isOpen: boolean) =>
+  sweepOf({
+    setUp: (type) => onForge(type as ForgeType),
+    mostPlays: 6,
+    async play({ work, forge }, run) {
+      Object.assign(forge.rules, { requiredApprovals: 1, protection: 'ruleset' });
+      work.git('push', '--quiet', 'origin', 'feat/a');
+      if (isOpen) forge.addRequest({ branch: 'feat/a' });
+      await run('finish', () => work.wtx('finish', '--auto'));
+      const method = forge.request(1).autoMerge?.method;
+      await run('abort', () => work.wtx('finish', '--abort'));
+      return { method, requests: forge.requests.map(({ state, autoMerge }) => ({ state, autoMerge })) };
+    },
+  });
+const autoMerge = { reads: autoMergeSweep(true), writes: autoMergeSweep(false) };
 
 /** GitLab rebases the approved branch, and GitHub merges it as the bottom of one of its stacks. */
 const approved = sweepOf({
-  setUp: onForge,
+  setUp: (type) => onForge(type as ForgeType),
   mostPlays: 6,
   async play({ repo, work, forge }, run) {
     Object.assign(forge.rules, { requiredApprovals: 1, dismissApprovals: true, linearHistory: true });
@@ -35,11 +40,17 @@ const approved = sweepOf({
   },
 });
 
-test.for(FORGE_OUTAGES)('$name $failure: auto-merge ends as in an undisturbed run', async (outage) => {
-  expect(await autoMerge(outage)).toMatchObject({ afterAbort: null, states: ['merged'] });
-});
+test.for(ofForges)(
+  '$name $failure: auto-merge is turned on and off as in an undisturbed run',
+  async (outage) => {
+    expect(await autoMerge[outage.ofWrites ? 'writes' : 'reads'](outage)).toEqual({
+      method: 'squash',
+      requests: [{ state: 'open', autoMerge: null }],
+    });
+  },
+);
 
-test.for(FORGE_OUTAGES)(
+test.for(ofForges.filter(({ ofWrites }) => ofWrites))(
   '$name $failure: an approved branch is merged once, and keeps its approval',
   async (outage) => {
     expect(await approved(outage)).toMatchObject({ approvals: 1, state: 'merged' });

@@ -105,5 +105,8 @@ test("GitHub's own stacks are merged and queued by merge-async, from the bottom 
 
   top.base = 'main';
   server.rules.queue = true;
+  server.fail({ status: 400, body: {} }, { match: /merge-async\/uuid/ });
+  await failure(merge(top));
   expect(await merge(top)).toMatchObject({ state: 'open', queued: true });
+  expect(server.count('merge')).toBe(3);
 });
