@@ -128,8 +128,8 @@ test.for(FORGES)('%s: what a second review puts in its summary is fixed too', as
   expect(await run(repo, 'fix', '1', '--yes')).toMatchObject({ localBranch: 'updated' });
 
   for (let times = 0; times < 2; times += 1) await reviewAndPost('No docs');
-  const summaries = request.threads.filter(({ comments }) => comments[0].body.includes('## Review of'));
-  expect(summaries.map(({ comments }) => /No (tests|docs)/.exec(comments[0].body)[1])).toEqual([
+  const summaries = request.threads.filter(({ comments }) => /^## Review of/m.test(comments[0].body));
+  expect(summaries.map(({ comments }) => /^\*\*No (tests|docs)/m.exec(comments[0].body)[1])).toEqual([
     'tests',
     'docs',
   ]);
