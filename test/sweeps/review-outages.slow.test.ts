@@ -13,8 +13,8 @@ const sweep = sweepOf({
   mostPlays: 8,
   async play({ repo, forge, request }, run) {
     await run('review', () => repo.wtx('review', '1', '--post'));
-    // review-rounds.slow.test.ts covers what follows the replies.
-    const repliesOnly = ['--no-summary', '--no-request-review'];
+    // review-rounds.slow.test.ts covers CI, which a resumed fix does not read again, and what follows the replies.
+    const repliesOnly = ['--no-ci', '--no-summary', '--no-request-review'];
     await run('fix', () => repo.wtx('fix', '1', '--apply', 'valid', '--push', '--resolve', ...repliesOnly));
     return {
       remote: historyOf(repo.at(forge.remote.path)),
