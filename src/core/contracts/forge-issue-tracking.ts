@@ -72,14 +72,14 @@ export interface IssueTracking {
   /** The names of the labels that the repository has. */
   labels(): Promise<string[]>;
 
-  edit(number: number, text: { title?: string; body?: string }): Promise<void>;
-  setState(number: number, state: IssueState): Promise<void>;
+  edit(number: number, text: { title?: string; body?: string }): Promise<unknown>;
+  setState(number: number, state: IssueState): Promise<unknown>;
   /** Gives the assignees afterwards, since a forge may ignore the change without a word. */
   assign(number: number, person: ForgePerson): Promise<string[]>;
   /** Creates the labels that the repository lacks. Gives the issue's labels afterwards, for the same reason. */
   changeLabels(number: number, change: { add: string[]; remove: string[] }): Promise<string[]>;
-  addComment(number: number, body: string): Promise<void>;
-  editComment(number: number, commentId: string, body: string): Promise<void>;
+  addComment(number: number, body: string): Promise<unknown>;
+  editComment(number: number, commentId: string, body: string): Promise<unknown>;
 
   /** For a forge that has sub-issues of its own. */
   subIssues?: {

@@ -103,9 +103,8 @@ export function giteaIssueTracking(api: GiteaApi): IssueTracking {
     },
     labels: async () => (await readLabels()).map(({ name }) => name),
 
-    edit: async (number, text) => void (await update(number, text)),
-    setState: async (number, state) =>
-      void (await update(number, { state: state === 'open' ? 'open' : 'closed' })),
+    edit: (number, text) => update(number, text),
+    setState: (number, state) => update(number, { state: state === 'open' ? 'open' : 'closed' }),
     assign: async (number, { login }) => (await update(number, { assignees: [login] })).assignees,
     async changeLabels(number, { add, remove }) {
       const known = await readLabels();
@@ -124,10 +123,9 @@ export function giteaIssueTracking(api: GiteaApi): IssueTracking {
       for (const { id, name } of known) if (remove.includes(name)) await client.delete(`${labels}/${id}`);
       return (await client.get(labels, listOf(label))).map(({ name }) => name);
     },
-    addComment: async (number, body) =>
-      void (await client.write('POST', `${path(number)}/comments`, { body }, comment)),
-    editComment: async (_number, id, body) =>
-      void (await client.write('PATCH', `${api.path}/issues/comments/${id}`, { body }, comment)),
+    addComment: (number, body) => client.write('POST', `${path(number)}/comments`, { body }, comment),
+    editComment: (_number, id, body) =>
+      client.write('PATCH', `${api.path}/issues/comments/${id}`, { body }, comment),
   };
 }
 

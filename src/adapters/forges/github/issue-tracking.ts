@@ -119,9 +119,8 @@ export function githubIssueTracking(api: GitHubApi): IssueTracking {
     blockers: (number) => related(`${path(number)}/dependencies/blocked_by`),
     labels: () => client.all(`${api.path}/labels`, label),
 
-    edit: async (number, text) => void (await client.write('PATCH', path(number), text, anyReply)),
-    setState: async (number, state) =>
-      void (await client.write('PATCH', path(number), STATE_CHANGES[state], anyReply)),
+    edit: (number, text) => client.write('PATCH', path(number), text, anyReply),
+    setState: (number, state) => client.write('PATCH', path(number), STATE_CHANGES[state], anyReply),
     assign: async (number, { login }) =>
       toTrackedIssue(await client.write('POST', `${path(number)}/assignees`, { assignees: [login] }, issue))
         .assignees,
@@ -132,10 +131,9 @@ export function githubIssueTracking(api: GitHubApi): IssueTracking {
       for (const name of remove) await unlessNotFound(client.delete(`${labels}/${encodeURIComponent(name)}`));
       return client.all(labels, label);
     },
-    addComment: async (number, body) =>
-      void (await client.write('POST', `${path(number)}/comments`, { body }, anyReply)),
-    editComment: async (_number, id, body) =>
-      void (await client.write('PATCH', `${api.path}/issues/comments/${id}`, { body }, anyReply)),
+    addComment: (number, body) => client.write('POST', `${path(number)}/comments`, { body }, anyReply),
+    editComment: (_number, id, body) =>
+      client.write('PATCH', `${api.path}/issues/comments/${id}`, { body }, anyReply),
 
     subIssues: {
       async parentOf(number) {

@@ -108,16 +108,13 @@ export function gitlabIssueTracking(api: GitLabApi): IssueTracking {
     },
     labels: () => client.all(`${api.path}/labels`, named),
 
-    edit: async (number, { title, body }) => void (await update(number, { title, description: body })),
-    setState: async (number, state) =>
-      void (await update(number, { state_event: state === 'open' ? 'reopen' : 'close' })),
+    edit: (number, { title, body }) => update(number, { title, description: body }),
+    setState: (number, state) => update(number, { state_event: state === 'open' ? 'reopen' : 'close' }),
     assign: async (number, { id }) => (await update(number, { assignee_ids: [Number(id)] })).assignees,
     changeLabels: async (number, { add, remove }) =>
       (await update(number, { add_labels: add.join(','), remove_labels: remove.join(',') })).labels,
-    addComment: async (number, body) =>
-      void (await client.write('POST', `${path(number)}/notes`, { body }, note)),
-    editComment: async (number, id, body) =>
-      void (await client.write('PUT', `${path(number)}/notes/${id}`, { body }, note)),
+    addComment: (number, body) => client.write('POST', `${path(number)}/notes`, { body }, note),
+    editComment: (number, id, body) => client.write('PUT', `${path(number)}/notes/${id}`, { body }, note),
   };
 }
 

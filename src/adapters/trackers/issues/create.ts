@@ -2,8 +2,9 @@ import type { TicketDraft, TrackedIssue } from '../../../core/contracts/index.ts
 import { sameName, unknownNameError } from '../../../core/tickets/index.ts';
 import { markedRelative } from './comment-marks.ts';
 import { readDiscussion } from './discussion.ts';
+import { knownLabels } from './plan-write.ts';
 import type { IssuesSession } from './session.ts';
-import { knownLabels, writeToIssue } from './write.ts';
+import { writeToIssue } from './write.ts';
 
 /** Throws for a wrong team, parent or label. Gives the parent. */
 export async function checkIssueDraft(
