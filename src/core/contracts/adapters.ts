@@ -40,6 +40,8 @@ export interface TrackerDefinition {
   ticketUrl?: RegExp;
   /** For a tracker whose references depend on the repository, such as `#42`. Throws for one of another repository. */
   idOf?(reference: string, scope: TrackerScope): string | null;
+  /** For a tracker whose IDs mean other tickets in another repository: what tells this repository's from those. */
+  addressOf?(scope: TrackerScope): string | null;
   /** Null when the tracker is not set up. It sends nothing yet. */
   connect(scope: TrackerScope): Promise<Tracker | null>;
   /** Why `connect` gave null. If signing in would help, the code is `<name>_not_set_up`. */

@@ -4,6 +4,7 @@ import type { Context, TicketScope } from '../../core/project/index.ts';
 import { durationMs } from '../../core/settings/index.ts';
 import { isUnknownTicketError } from '../../core/tickets/index.ts';
 import { repositoryDirectory } from '../../git/main-checkout.ts';
+import { digest } from '../../system/digest.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { registerSecret } from '../../system/secrets.ts';
 import { userPath } from '../../system/user-directories.ts';
@@ -35,11 +36,23 @@ export async function openDispatch(
     warn: (message) => scope.ui.warn(message),
   };
   const address = queueFlag ?? queue;
+  const suffix = queueSuffixFor(scope);
   if (address === null)
-    return { ...scope, queue: embeddedQueue(userPath('state', 'dispatch'), options), isShared: false };
+    return {
+      ...scope,
+      queue: embeddedQueue(userPath('state', `dispatch${suffix}`), options),
+      isShared: false,
+    };
   const url = redisUrl(address);
   const { redisQueue } = await import('./queues/redis-queue.ts');
-  return { ...scope, queue: await redisQueue(url, options), isShared: true };
+  return { ...scope, queue: await redisQueue(url, options, suffix), isShared: true };
+}
+
+/** Every repository has its own GH-1, so a tracker of that kind has a queue for each. */
+function queueSuffixFor(scope: TicketScope): string {
+  const tracker = scope.services.definitions?.trackers.find(({ name }) => name === scope.settings.tracker);
+  const address = tracker?.addressOf?.(scope);
+  return address ? `-${digest(address).slice(0, 12)}` : '';
 }
 
 /** The tracker's answers are cached for as long as a `Ui` lives, so a server takes a new one for each round. */

@@ -20,6 +20,10 @@ export const issuesDefinition: TrackerDefinition = {
     if (isUrl) rememberUse(scope.repo, scope.dryRun);
     return `${site.definition.issues.prefix}-${number}`;
   },
+  addressOf(scope) {
+    const site = forgeOf(scope);
+    return site && `${site.host}/${site.owner}/${site.name}`.toLowerCase();
+  },
   async connect(scope) {
     const site = forgeOf(scope);
     return site && (await import('./tracker.ts')).issuesTracker(scope, site);

@@ -59,11 +59,12 @@ const WARN_EVERY_MS = 60_000;
 /** Linear sends a delivery again after five seconds without a reply, so a refusal has to come sooner. */
 const COMMAND_MS = 4000;
 
-export async function redisQueue(url: URL, options: QueueOptions): Promise<JobQueue> {
+/** `suffix` tells this queue from others in the same Redis. */
+export async function redisQueue(url: URL, options: QueueOptions, suffix = ''): Promise<JobQueue> {
   const bullmq = await import('bullmq');
   const name = `${url.protocol}//${url.host}${url.pathname}`;
   const connection = { url: url.href, enableOfflineQueue: false, commandTimeout: COMMAND_MS };
-  const queue: RedisQueue = new bullmq.Queue(QUEUE_NAME, { connection });
+  const queue: RedisQueue = new bullmq.Queue(QUEUE_NAME + suffix, { connection });
   const explained = <T>(work: Promise<T>): Promise<T> =>
     work.catch((error: unknown) => Promise.reject(unavailable(name, error)));
   await explained(connect(queue));
@@ -189,7 +190,7 @@ interface RedisWorkerContext extends QueueOptions, WorkerOptions {
 async function runRedisWorker(context: RedisWorkerContext): Promise<void> {
   const { bullmq, url, parallel, leaseMs, signal } = context;
   const worker = new bullmq.Worker<unknown, unknown>(
-    QUEUE_NAME,
+    context.queue.name,
     (stored, token, lost) =>
       processJob(context, stored, token, AbortSignal.any(lost ? [signal, lost] : [signal])),
     {

@@ -84,6 +84,11 @@ test('a label starts a job once its blocker has closed, and only a writer can st
   await eventually(() => forge.requests).toMatchObject([{ draft: true }]);
   await eventually(() => jobsOf(repo)).toContain('GT-1 build done in_review');
 
+  // Another repository has a GT-1 of its own.
+  const other = repo.box.repo({}, 'other');
+  other.git('remote', 'add', 'origin', `https://${forge.host}/acme/other.git`);
+  expect(await jobsOf(other)).toEqual([]);
+
   implementer.does(`${DO_THE_WORK}; echo more >> greet.js`);
   comment(1, 'Not working. Publish the keys.', 'test-contributor');
   comment(1, 'Not working: the name is missing.', 'test-maintainer');
