@@ -47,6 +47,39 @@ test('a token in the environment is only for the hosts that gh and glab would gi
     expect(await hostsOf(variables), JSON.stringify(variables)).toEqual(hosts);
 });
 
+test('GITEA_TOKEN goes only to the one server that it can be meant for', async () => {
+  const box = new Sandbox();
+  const one = { 'git.example': { type: 'gitea' }, 'lab.example': { type: 'gitlab' } };
+  const two = { ...one, 'for-ge.example': { type: 'forgejo' } };
+  const token = { GITEA_TOKEN: 'made-up' };
+  for (const [listed, variables, expected] of [
+    [{}, token, {}],
+    [{}, { CODEBERG_TOKEN: 'made-up' }, { 'codeberg.org': 'CODEBERG_TOKEN' }],
+    [{}, { ...token, GITEA_HOST: 'https://codeberg.org' }, { 'codeberg.org': 'GITEA_TOKEN' }],
+    [{ 'codeberg.org': { type: 'gitea' } }, token, { 'codeberg.org': 'GITEA_TOKEN' }],
+    [one, { ...token, GH_TOKEN: 'made-up' }, { 'git.example': 'GITEA_TOKEN' }],
+    [one, { ...token, GITEA_SERVER_URL: 'https://unlisted.example' }, {}],
+    [one, { ...token, GITEA_TOKEN_GIT_EXAMPLE: 'own' }, { 'git.example': 'GITEA_TOKEN_GIT_EXAMPLE' }],
+    [two, token, {}],
+    [two, { ...token, GITEA_HOST: 'git.example' }, { 'git.example': 'GITEA_TOKEN' }],
+    [two, { GITEA_TOKEN_FOR_GE_EXAMPLE: 'made-up' }, { 'for-ge.example': 'GITEA_TOKEN_FOR_GE_EXAMPLE' }],
+  ] as const) {
+    vi.unstubAllEnvs();
+    useEnvironment(box, variables);
+    const sources = {};
+    for (const host of ['codeberg.org', 'git.example', 'for-ge.example']) {
+      const forge = forgeAt({ services, settings: { forges: listed } }, host);
+      if (forge) sources[host] = (await requireForgeToken(forge).catch(() => null))?.source;
+    }
+    expect(sources, JSON.stringify([listed, variables])).toEqual(expected);
+  }
+
+  useEnvironment(box, token);
+  expect((await failure(tokenFor('codeberg.org'))).hint).toBe(
+    'GITEA_TOKEN may be for another host. Set CODEBERG_TOKEN to a valid token.',
+  );
+});
+
 test("a client is asked for its own login, and cannot repeat another host's token", async () => {
   const box = new Sandbox();
   useEnvironment(box, { GITHUB_TOKEN: 'public', GITLAB_TOKEN: 'company', GITLAB_HOST: 'lab.example' });

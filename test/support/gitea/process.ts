@@ -59,6 +59,27 @@ export class Gitea {
     return this.send(method, path, body, `Bearer ${this.tokenOf(as)}`);
   }
 
+  /** Posts a form of the web pages, for what the API cannot do. */
+  async postForm(path: string, fields: Record<string, string>) {
+    const cookies = new Map<string, string>();
+    const visit = async (page: string, form?: Record<string, string>) => {
+      const reply = await fetch(`${this.origin}${page}`, {
+        ...(form && {
+          method: 'POST',
+          body: new URLSearchParams({ ...form, _csrf: cookies.get('_csrf') ?? '' }),
+        }),
+        headers: { cookie: [...cookies].map((pair) => pair.join('=')).join('; ') },
+        redirect: 'manual',
+      });
+      for (const cookie of reply.headers.getSetCookie())
+        cookies.set(...(cookie.split(/[=;]/, 2) as [string, string]));
+      if (reply.status >= 400) throw new Error(`Gitea answered ${reply.status} to ${page}`);
+    };
+    await visit('/user/login', { user_name: ADMIN, password: PASSWORD });
+    await visit('/');
+    await visit(path, fields);
+  }
+
   newRepositoryName() {
     return `app-${(this.repositories += 1)}`;
   }

@@ -194,6 +194,11 @@ export class GiteaStore {
     return this.api('POST', `/pulls/${number}/reviews`, { event: 'COMMENT', comments }, author);
   }
 
+  resolveOnTheWeb(threadId: string) {
+    const fields = { origin: 'timeline', action: 'Resolve', comment_id: threadId };
+    return this.gitea.postForm(`/${this.path}/issues/resolve_conversation`, fields);
+  }
+
   /** Only an approval may have no text. */
   addReview(
     { number }: Numbered,
