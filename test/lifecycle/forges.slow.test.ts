@@ -64,12 +64,12 @@ test.for(CASES)('$type, from $from', async (given, context) => {
     exitCode: 0,
     replies: [{ replied: true, resolved: type !== 'gitea' }],
   });
-  if (type === 'gitea') expect(fixed.stderr).toMatch(/cannot resolve/);
+  if (type === 'gitea') expect(fixed.stderr).toContain('resolves threads only on its web pages');
   expect(pushedTo.git('show', `${branch}:a.txt`)).toMatch(/fixed$/);
 
   await repo.json('remove', branch, '-B', '--yes');
   const again = await repo.json('pr', '1');
-  expect(again).toMatchObject({ branch, ticket: ticket.id ?? ticket, request: { fromFork: false } });
+  expect(again).toMatchObject({ branch, ticket: ticket.id, request: { fromFork: false } });
   expect(repo.git('rev-parse', '--abbrev-ref', `${branch}@{upstream}`)).toBe(`origin/${branch}`);
   const listed = (await repo.json('list', '--full')).worktrees.find((each) => each.branch === branch);
   expect(listed).toMatchObject({ ahead: 2, behind: 0, request: { number: 1, ci: 'passed' } });

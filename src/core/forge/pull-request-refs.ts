@@ -15,7 +15,8 @@ const ROOT = 'refs/wtx/requests';
 /** Below this, pruning is not worth a call to the forge. */
 const PRUNE_FROM = 10;
 const ENDS = ['head', 'base'] as const;
-const REFETCH_PAUSES_MS = [0, 500];
+/** Gitea moves a pull request's ref from a queue, some seconds after a push when it is busy. */
+const REFETCH_PAUSES_MS = [0, 500, 1500, 4000];
 
 export function pullRequestRef(number: number, end: 'head' | 'base'): string {
   return `${ROOT}/${number}/${end}`;

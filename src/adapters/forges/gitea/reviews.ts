@@ -62,7 +62,7 @@ export async function submitGiteaReview(
       `${path}/${draft.id}/comments`,
       listOf(z.object({ body: z.string() })),
     );
-    const isUsers = draft.body !== '' || comments.some(({ body }) => splitPostMark(body).mark === null);
+    const isUsers = [draft, ...comments].some(({ body }) => body !== '' && splitPostMark(body).mark === null);
     if (isUsers)
       throw unsubmittedReviewError(api.site, number, `${(await readGiteaPull(api, number)).html_url}/files`);
     // An earlier post of wtx's failed halfway.

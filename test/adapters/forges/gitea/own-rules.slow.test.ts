@@ -63,7 +63,7 @@ test("a post notifies nobody, and never submits the user's own draft review", as
     server.api(
       'POST',
       '/pulls/1/reviews',
-      { event: 'PENDING', body: ' ', comments: [{ path: 'a.txt', new_position: 1, body }] },
+      { event: 'PENDING', body, comments: [{ path: 'a.txt', new_position: 1, body }] },
       'test-user',
     );
   const post = {
