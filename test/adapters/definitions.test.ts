@@ -38,7 +38,7 @@ test("a forge's definition is all that core needs to know its remotes, URLs and 
     number: parsePullRequestNumber(project, 'https://anvil.example/acme/app/changes/7', site),
   }).toEqual({ withoutDefinition: null, apiUrl: 'https://anvil.example/api', label: '%7', number: 7 });
   expect(() => requireForge(clonedFrom('git@other.example:acme/app.git'))).toThrow(
-    'GitHub or GitLab or Anvil',
+    'GitHub, GitLab, Gitea, Forgejo or Anvil',
   );
 });
 
