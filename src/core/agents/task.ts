@@ -52,6 +52,8 @@ const schema = z.object({
       applied: z.array(z.string()),
       /** The base that it got only because the branch's parent was not pushed. */
       standInBase: z.string().optional(),
+      /** The last commit of the branch's earlier pull request, which was merged. */
+      mergedBefore: z.string().optional(),
     })
     .optional(),
   /** What agents have cost on this branch, in US dollars. */

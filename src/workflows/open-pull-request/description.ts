@@ -1,7 +1,9 @@
 // The text of wtx's sections in a pull request's description, for a reader who has never used wtx.
 import { readClosingMessage, readPlan } from '../../core/agents/index.ts';
-import type { PullRequest, Ticket } from '../../core/contracts/index.ts';
+import { readBranchRecord } from '../../core/branches/index.ts';
+import type { ForgeSite, PullRequest, Ticket } from '../../core/contracts/index.ts';
 import {
+  issueNumberIn,
   selfContainedMarkdown,
   withoutLocalPaths,
   type DescriptionSections,
@@ -20,14 +22,15 @@ import {
 import { maskSecrets } from '../../core/secrets/index.ts';
 import { versionsBumpedBy } from '../../core/versioning/index.ts';
 import { pathsChangedByCommits, type Commit } from '../../git/commits.ts';
-import { treeOf } from '../../git/refs.ts';
+import { branchRef, resolveCommit, treeOf } from '../../git/refs.ts';
+import { unlessCode } from '../../system/errors.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { joinTruncated, plural, singleLine } from '../../system/text.ts';
 import { describeChanges, paragraphs, readAgentAccount } from './describe-changes.ts';
 
-interface DescribedBranch {
+export interface DescribedBranch {
   branch: string;
-  head: string;
+  base: string;
   /** Its worktree, which holds the plan. */
   path: string | null;
   ticketId: string | null;
@@ -35,6 +38,8 @@ interface DescribedBranch {
   ticket: Ticket | null;
   /** Its own, oldest first. */
   commits: readonly Commit[];
+  /** False for a pull request that was made without wtx, such as a colleague's. wtx knows nothing of its testing. */
+  isOwnWork: boolean;
 }
 
 /** Together these leave room for people's text in a description, which a forge may limit to 65,536 characters. */
@@ -43,10 +48,12 @@ const LONGEST = { changes: 12_000, testing: 4000, review: 12_000, plan: 24_000 }
 /** What cannot be read now, such as the ticket while offline, is left out and so stays as it was. */
 export async function describeBranch(
   project: Project,
+  site: ForgeSite,
   subject: DescribedBranch,
 ): Promise<DescriptionSections> {
   const { repo } = project;
-  const { branch, head, path, ticket } = subject;
+  const { branch, path, ticket, isOwnWork } = subject;
+  const head = (await resolveCommit(repo.commonDir, branchRef(branch))) ?? branchRef(branch);
   const commits = subject.commits.filter((commit) => versionsBumpedBy(commit).length === 0);
   const [plan, message, review, checks] = await Promise.all([
     path === null ? null : readPlan(path),
@@ -63,15 +70,27 @@ export async function describeBranch(
   };
   const changes = describeChanges(commits, account.changed, subject.ticketId);
   return {
-    ...(ticket && { ticket: await forReaders(ticketLine(ticket)) }),
-    ...(changes !== '' && { changes: await forReaders(changes, LONGEST.changes) }),
-    testing: await forReaders(paragraphs([checks, account.toTry]), LONGEST.testing),
+    ...(ticket && { ticket: await forReaders(await describeTicket(project, site, ticket, subject.base)) }),
+    ...(isOwnWork && changes !== '' && { changes: await forReaders(changes, LONGEST.changes) }),
+    ...(isOwnWork && { testing: await forReaders(paragraphs([checks, account.toTry]), LONGEST.testing) }),
     ...(review && { review: await forReaders(describeBranchReview(review, commits), LONGEST.review) }),
     ...(plan && { plan: folded('Plan', await forReaders(plan.markdown, LONGEST.plan)) }),
   };
 }
 
-function ticketLine({ id, title, url }: Ticket): string {
+/** One of the forge's own issues gets the words that make a merge on the web close it too. */
+async function describeTicket(
+  project: Project,
+  site: ForgeSite,
+  { id, title, url }: Ticket,
+  base: string,
+): Promise<string> {
+  const issue = await unlessCode(
+    Promise.resolve().then(() => issueNumberIn(project, url ?? '', site)),
+    'other_repository',
+  );
+  const continuesInBase = issue !== null && (await readBranchRecord(project.repo, base))?.ticket === id;
+  if (issue !== null) return `${continuesInBase ? 'Part of' : 'Closes'} #${issue}: ${singleLine(title)}`;
   return `**Ticket:** ${url === null ? id : `[${id}](${url})`} ${singleLine(title)}`;
 }
 
@@ -114,11 +133,12 @@ function folded(title: string, markdown: string): string {
 /** The review's section is left alone once a person has edited or deleted it, and so can lack later findings. */
 export async function warnOfUnlistedFindings(
   project: Project,
-  { branch, head, body, url }: PullRequest,
+  { branch, body, url }: PullRequest,
+  latestCommit: string | undefined,
 ): Promise<void> {
   const letters = (text: string): string => text.replace(/&lt;|[^\p{L}]/gu, '');
   const last = await readLastReview(project.repo, branch);
-  const unlisted = (last?.commit === head ? acceptedFindingsOf(last.review) : []).filter(
+  const unlisted = (last && last.commit === latestCommit ? acceptedFindingsOf(last.review) : []).filter(
     ({ title }) => !letters(body).includes(letters(title)),
   );
   if (unlisted.length === 0) return;

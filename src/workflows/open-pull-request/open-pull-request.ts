@@ -9,18 +9,20 @@ import type { Forge, PullRequest, Ticket, TicketLink } from '../../core/contract
 import {
   forgeWords,
   pullRequestLabel,
+  sectionsIn,
   withSections,
   type DescriptionSections,
 } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
+import { readLastReview } from '../../core/review/index.ts';
 import { tryReadTicket, writeToTicket } from '../../core/tickets/index.ts';
 import { deriveCommitMessage, isConventional, withTicketInSubject } from '../../core/versioning/index.ts';
 import { commitsOnlyIn, type Commit } from '../../git/commits.ts';
 import { branchRef, remoteRef, resolveCommit } from '../../git/refs.ts';
-import { describeBranch, warnOfUnlistedFindings } from './description.ts';
+import { describeBranch, warnOfUnlistedFindings, type DescribedBranch } from './description.ts';
 import { readTemplate } from './read-template.ts';
 import { addReviewersAndLabels, type ReviewersAndLabels } from './reviewers-and-labels.ts';
-import { describeStack, readStack, updateStackLists } from './stack-list.ts';
+import { describeStack, readStack, trunkBranches, updateStackLists } from './stack-list.ts';
 import { readPullRequestNotes, savePullRequestNotes, writeDescription } from './write-description.ts';
 
 interface PublishOptions extends Partial<ReviewersAndLabels> {
@@ -53,42 +55,29 @@ export async function publishPullRequest(project: Project, options: PublishOptio
     options.ticket === null || known !== undefined ? (known ?? null) : tryReadTicket(project, options.ticket),
   ]);
   const open = found?.state === 'open' ? found : null;
-  const base = options.base ?? (await chooseBase(project, forge, branch, open));
-  const commits = await readNewCommits(project, branch, base, found?.state === 'merged' ? [found.head] : []);
-  const head = (await resolveCommit(project.repo.commonDir, branchRef(branch))) ?? open?.head ?? '';
-  const sections = await describeBranch(project, {
-    branch,
-    head,
-    path,
-    ticketId: options.ticket,
-    ticket,
-    commits,
-  });
-  const create = async (): Promise<PullRequest> => {
-    const [task, template] = await Promise.all([
-      readTask(project.repo, branch),
-      readTemplate(project, forge.site, branch),
-    ]);
-    const title = titleForBranch({
-      branch,
-      commits,
-      ticket: options.ticket,
-      title: ticket?.title ?? task?.title ?? null,
-    });
-    return forge.requests.open({ branch, base, title, draft, body: withSections(template, sections) });
-  };
+  const notes = open && (await readPullRequestNotes(project, open));
+  // An open pull request keeps its base, unless that only stood in for a parent which may have been pushed since.
+  const keptBase = notes?.standInBase === open?.base ? undefined : open?.base;
+  const base = options.base ?? keptBase ?? (await chooseTargetBranch(project, branch, forge));
+  const mergedBefore = found?.state === 'merged' ? found.head : notes?.mergedBefore;
+  const commits = await readNewCommits(project, branch, base, mergedBefore);
+  const isOwnWork =
+    open === null ||
+    sectionsIn(open.body).includes('changes') ||
+    (await readLastReview(project.repo, branch)) !== null;
+  const subject = { branch, base, path, ticketId: options.ticket, ticket, commits, isOwnWork };
+  const sections = await describeBranch(project, forge.site, subject);
 
-  const before = open ?? (await create());
-  if (open === null && options.base === undefined) await noteIfParentNotPushed(project, forge, before);
+  const before = open ?? (await openFromTemplate(project, forge, subject, { sections, draft }));
+  if (open === null) await noteHowOpened(project, forge, before, mergedBefore);
   const stack = await readStack(project, forge, { ...before, base });
-  const ownSections = { ...sections, stack: describeStack(forge, stack, before.number) };
-  const request = await writeDescription(project, forge, before, ownSections, {
-    draft,
-    base: base === before.base ? undefined : base,
-  });
+  const withStack = { ...sections, stack: describeStack(forge, stack, before.number) };
+  const changes = { draft, base: base === before.base ? undefined : base };
+  const request = await writeDescription(project, forge, before, withStack, changes);
+  if (changes.base !== undefined) await savePullRequestNotes(project, request, { standInBase: undefined });
   await updateStackLists(project, forge, stack, request);
-  await warnOfUnlistedFindings(project, { ...request, head });
-  const added = await addReviewersAndLabels(project, forge, request, options);
+  await warnOfUnlistedFindings(project, request, commits.at(-1)?.id);
+  const added = await addReviewersAndLabels(project, forge, request, options, isOwnWork);
 
   const label = `${forgeWords(forge.site).abbreviation} ${pullRequestLabel(forge.site, request.number)}`;
   const isLinked = ticket?.links.some(({ url }) => url === request.url);
@@ -99,26 +88,40 @@ export async function publishPullRequest(project: Project, options: PublishOptio
   return { request, status: open ? 'updated' : 'opened', link, added };
 }
 
-/** An open pull request keeps its base, unless that only stood in for a parent which has been pushed since. */
-async function chooseBase(
+async function openFromTemplate(
   project: Project,
   forge: Forge,
-  branch: string,
-  open: PullRequest | null,
-): Promise<string> {
-  if (open !== null && (await readPullRequestNotes(project, open)).standInBase !== open.base)
-    return open.base;
-  return chooseTargetBranch(project, branch, forge);
+  { branch, base, commits, ticket, ticketId }: DescribedBranch,
+  { sections, draft }: { sections: DescriptionSections; draft?: boolean },
+): Promise<PullRequest> {
+  const [task, template] = await Promise.all([
+    readTask(project.repo, branch),
+    readTemplate(project, forge.site, branch),
+  ]);
+  const title = titleForBranch({
+    branch,
+    commits,
+    ticket: ticketId,
+    title: ticket?.title ?? task?.title ?? null,
+  });
+  return forge.requests.open({ branch, base, title, draft, body: withSections(template, sections) });
 }
 
-async function noteIfParentNotPushed(project: Project, forge: Forge, request: PullRequest): Promise<void> {
+/** Stores what later runs could not tell from the pull request, and says so if it cannot target the branch's parent. */
+async function noteHowOpened(
+  project: Project,
+  forge: Forge,
+  request: PullRequest,
+  mergedBefore?: string,
+): Promise<void> {
   const { branch, base, number } = request;
   const parent = await chooseTargetBranch(project, branch, null);
-  if (parent === base) return;
-  const ofParent = await forge.requests.find(parent);
+  const hasOtherParent = parent !== base && !(await trunkBranches(project)).includes(parent);
+  const ofParent = hasOtherParent ? await forge.requests.find(parent) : null;
   const isOpenInFork = ofParent?.state === 'open' && Boolean(forge.site.forkOf?.(parent));
-  if (ofParent !== null && !isOpenInFork) return;
-  await savePullRequestNotes(project, request, { standInBase: base });
+  const isStandIn = hasOtherParent && (ofParent === null || isOpenInFork);
+  await savePullRequestNotes(project, request, { mergedBefore, standInBase: isStandIn ? base : undefined });
+  if (!isStandIn) return;
   const label = pullRequestLabel(forge.site, number);
   project.ui.note(
     `${label} targets ${base} and shows the commits of ${parent} too, since ${forge.site.remote} lacks that branch.`,
@@ -140,11 +143,11 @@ async function readNewCommits(
   { repo }: Project,
   branch: string,
   base: string,
-  merged: string[],
+  merged: string | undefined,
 ): Promise<Commit[]> {
   const record = await readBranchRecord(repo, branch);
   const fork = record?.forkCommit ?? record?.startCommit;
-  const older = [...baseRefNames(repo, base, [record]), ...(fork ? [fork] : []), ...merged];
+  const older = [...baseRefNames(repo, base, [record]), fork ?? [], merged ?? []].flat();
   return commitsOnlyIn(repo.commonDir, branchRef(branch), older);
 }
 

@@ -17,11 +17,12 @@ export async function addReviewersAndLabels(
   forge: Forge,
   request: PullRequest,
   asked: Partial<ReviewersAndLabels>,
+  usesSettings: boolean,
 ): Promise<ReviewersAndLabels> {
   const { ship } = project.settings.workflow;
   const { applied } = await readPullRequestNotes(project, request);
   const due = (kind: string, names: readonly string[]): string[] =>
-    names.filter((name) => !applied.includes(`${kind}:${name}`));
+    names.filter((name) => usesSettings && !applied.includes(`${kind}:${name}`));
   const usual = {
     reviewers: request.draft ? [] : due('reviewer', ship.reviewers),
     labels: due('label', ship.labels),

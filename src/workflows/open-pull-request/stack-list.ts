@@ -18,9 +18,7 @@ export async function readStack(
   forge: Forge,
   request: PullRequest,
 ): Promise<PullRequestStack> {
-  const [base, records] = await Promise.all([baseBranch(project), readRecords(project.repo)]);
-  // A pull request from one of these is a release, and no parent.
-  const trunks = [base, project.settings.workflow.ship.target];
+  const [trunks, records] = await Promise.all([trunkBranches(project), readRecords(project.repo)]);
   // A fork's pull requests all target the project's branches, so only the records tell how they are stacked.
   const isInFork = ({ branch }: PullRequest): boolean => Boolean(forge.site.forkOf?.(branch));
   const parentOf = (member: PullRequest): string =>
@@ -57,6 +55,11 @@ export async function readStack(
   }
   await add(root, 0);
   return stack;
+}
+
+/** Where stacks begin. A pull request from one of these is a release, and no parent. */
+export async function trunkBranches(project: Project): Promise<string[]> {
+  return [await baseBranch(project), project.settings.workflow.ship.target ?? []].flat();
 }
 
 /** The section for one member. Null if there is no stack. */

@@ -210,3 +210,17 @@ test.for(['github', 'gitlab'] as const)(
     expect(request).toMatchObject({ awaitedReviewers: [], labels: [] });
   },
 );
+
+test("finish adds nothing but the outcome to a colleague's pull request", async () => {
+  const box = new Sandbox();
+  box.settings({ workflow: { ship: { reviewers: ['test-maintainer'], labels: ['bug'] } } });
+  const repo = box.repo();
+  const forge = await ForgeServer.start('github', repo);
+  const request = forge.addRequest({ branch: 'a', author: 'test-reviewer', body: 'Mine.' });
+  await repo.json('finish', '1', '--yes');
+  expect({ ...request, body: shown(request.body) }).toMatchObject({
+    body: expect.stringMatching(/^Mine\.\n\n\*\*Merged\*\*/),
+    awaitedReviewers: [],
+    labels: [],
+  });
+});
