@@ -82,7 +82,9 @@ export function newFinishJournal(
   facts: Pick<FinishJournal, 'key' | 'branch' | 'target' | 'method' | 'ticket' | 'path' | 'port' | 'request'>,
 ): FinishJournal {
   const { undoable = null, committing, ciWatch, bringingIn = null, attempt = null } = last ?? {};
-  const { awaiting, rebasing, reportedRemoval } = last ?? {};
+  // A branch's name can be used again, for another pull request.
+  const ofRequest = last?.request?.number === facts.request?.number ? last : null;
+  const { awaiting, rebasing, reportedRemoval } = ofRequest ?? {};
   const mergedBefore = last?.merged?.head ?? last?.mergedBefore ?? null;
   const unmerged = { merged: null, cleanup: [], complete: false, updatedAt: new Date().toISOString() };
   return {

@@ -6,7 +6,9 @@ import type { Project } from '../project/index.ts';
 /** Call it before every push of a branch, with the key of its journal. It asks the forge nothing unless auto-merge is on. */
 export async function turnOffAutoMergeBeforePush(project: Project, key: string): Promise<void> {
   const journal = await unlessDamaged(readFinishJournal(project.repo, key));
-  if (journal?.awaiting?.reason !== 'auto_merge') return;
+  if (journal?.awaiting?.reason !== 'auto_merge' || journal.request === null) return;
+  const { state } = await (await project.services.forge(project)).requests.get(journal.request.number);
+  if (state !== 'open') return;
   await turnOffAutoMerge(project, journal);
   await writeFinishJournal(project.repo, {
     ...journal,

@@ -33,7 +33,6 @@ import { leaveInReview } from './forge-rules/leave-in-review.ts';
 import { rebaseOnForgeStep, removeMergesStep } from './forge-rules/linear-history.ts';
 import { refuseIfDroppedFromQueue } from './forge-rules/merge-queue.ts';
 import { readMergeRules } from './forge-rules/read-rules.ts';
-import { qualityGatesStep } from './gates-and-ci.ts';
 import { inspectBranch, noteOverlappingWork, refuseUnsafeCommits } from './inspect-branch.ts';
 import { loadFinishStart } from './load-start.ts';
 import { dropUndoableCommits, recordCommitOfKilledRun } from './make-commits.ts';
@@ -42,6 +41,7 @@ import { mergeIntoTargetStep, noteIfNotPushed, repeatUntilMerged } from './merge
 import { concludePausedMergeStep, mergeTargetIntoBranchStep } from './merge-target-into-branch.ts';
 import { checkWorkStep } from './pre-merge-checks.ts';
 import { ensureWorktreeStep, fetchBranchStep, pullRequestStep, pushHeadStep } from './publish-branch.ts';
+import { qualityGatesStep } from './quality-gates.ts';
 import { waitForCiStep } from './wait-for-ci.ts';
 
 export type { FinishOptions } from './finish-context.ts';

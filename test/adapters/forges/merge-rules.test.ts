@@ -76,6 +76,8 @@ test.for(['classic', 'ruleset'] as const)('GitHub: the %s rule that blocks is na
   expect(await reason()).toBe(
     'it needs 2 approvals and has 1, and the required check "cla" has not passed yet, and it has 1 unresolved thread',
   );
+  const refusal = await failure(forge.merging.merge(1, { head: request.head, method: 'squash' }));
+  expect(refusal.hint).toMatch(/wt fix 1$/);
 
   server.addReview(request, 'approved', { author: 'test-second' });
   thread.resolved = true;

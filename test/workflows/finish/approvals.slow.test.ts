@@ -13,13 +13,14 @@ async function approved(type: ForgeType, workflow: object = {}) {
   return { ...scene, request, head: request.head };
 }
 
-async function withTicket(type: ForgeType, workflow: object = {}) {
+async function withTicket(type: ForgeType, workflow: object = {}, { fromFork = false } = {}) {
   const box = new Sandbox();
   box.settings({ workflow });
   const repo = box.repo({ 'package.json': manifest('1.0.0') });
   const forge = await ForgeServer.start(type, repo);
   forge.rules.mergeabilityDelay = 0;
   forge.ci = () => [{ name: 'test', state: 'passed' }];
+  if (fromFork) forge.cloneFork(repo);
   const work = repo.at((await repo.json('start', 'add a greeting', '--no-launch')).path);
   work.commit({ 'greet.js': 'hi\n' }, 'feat: greet');
   const ticketState = () => JSON.parse(repo.read('.git/wtx/tickets/WT-1.json')).state;
@@ -59,7 +60,7 @@ describe.for(FORGES)('%s', (type) => {
   });
 
   test('a branch that must be up to date is updated, and finish waits for the new approval', async () => {
-    const { repo, work, forge, request, head } = await approved(type, { versioning });
+    const { work, forge, request, head } = await approved(type, { versioning });
     Object.assign(forge.rules, { requireUpToDate: true, headLag: 3 });
     forge.push('main', { 'b.txt': 'b' });
     expect(await work.error(1, 'finish', '--yes', '--bump')).toMatchObject({
@@ -71,13 +72,16 @@ describe.for(FORGES)('%s', (type) => {
 
     forge.rules.requireUpToDate = false;
     const bumped = request.head;
-    const waiting = work.json('finish', '--yes', '--wait-for-approval');
-    await expect
-      .poll(() => repo.git('status', '--porcelain') + journalOf(repo), { timeout: 60_000 })
-      .toContain('"commit"');
-    forge.push('main', { 'c.txt': 'c' });
-    forge.addReview(request, 'approved');
-    expect(await waiting).toMatchObject({ merged: true, version: '1.1.0' });
+    // Only the wait asks for the reviews this often.
+    const asksForReviews = /latestOpinionatedReviews|\/reviewers/;
+    const { struck } = forge.fail('429', { match: asksForReviews, nth: 6, resetInMs: 0 });
+    void struck.then(() => {
+      forge.push('main', { 'c.txt': 'c' });
+      forge.addReview(request, 'approved');
+    });
+    const result = await work.json('finish', '--yes', '--wait-for-approval');
+    expect(result.steps.map(({ name }) => name)).toContain('approval');
+    expect(result).toMatchObject({ merged: true, version: '1.1.0' });
     expect({ head: request.head, merges: forge.count('merge') }).toEqual({ head: bumped, merges: 1 });
   });
 
@@ -136,8 +140,23 @@ describe.for(FORGES)('%s', (type) => {
   });
 });
 
-const journalOf = (repo: Awaited<ReturnType<typeof onForge>>['repo']) =>
-  repo.git('-c', 'alias.journals=!cat .git/wtx/finishes/*.json', 'journals');
+test.for(FORGES)(
+  '%s: from a fork it ends in review, and cleanup takes the branch once it is merged',
+  async (type) => {
+    const { repo, work, forge, ticketState } = await withTicket(type, {}, { fromFork: true });
+    forge.rules.canMerge = false;
+    expect(await work.json('finish', '--yes')).toMatchObject({ merged: false, awaiting: 'maintainer' });
+    expect(await repo.json('cleanup', '--yes')).toMatchObject({ removed: [] });
+    expect({ upstream: forge.remote.branches(), ticket: ticketState() }).toEqual({
+      upstream: ['main'],
+      ticket: 'In Progress',
+    });
+
+    forge.merge(forge.request(1));
+    await repo.json('cleanup', '--yes');
+    expect({ ticket: ticketState(), worktree: work.has() }).toEqual({ ticket: 'Done', worktree: false });
+  },
+);
 
 test('a rule that shows only at the merge still gets the branch updated', async () => {
   const { work, forge, request } = await approved('github');

@@ -83,7 +83,9 @@ export function headMovedError(site: DetectedForge, number: number, expected: st
 
 export function notMergeableError(site: DetectedForge, { request, state, reason }: MergeReadiness): WtxError {
   return failed('not_mergeable', `${pullRequestLabel(site, request.number)} cannot be merged: ${reason}.`, {
-    hint: `See ${request.url}`,
+    hint: reason.includes('unresolved thread')
+      ? `To have the threads fixed and answered: wt fix ${request.number}`
+      : `See ${request.url}`,
     data: { readiness: state },
   });
 }
