@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { historyOf } from '../support/end-state.ts';
 import type { ForgeType } from '../support/forge/server.ts';
 import { onForge } from '../workflows/finish/support.ts';
-import { OUTAGES, sweepOf } from './outage.ts';
+import { OUTAGES, sweepOf, takeRequests } from './outage.ts';
 
 const ofForges = OUTAGES.filter(
   ({ service, type }) => service === 'forge' && ['github', 'gitlab'].includes(type),
@@ -15,8 +15,10 @@ const autoMergeSweep = (isOpen: boolean) =>
     mostPlays: 6,
     async play({ work, forge }, run) {
       Object.assign(forge.rules, { requiredApprovals: 1, protection: 'ruleset' });
-      work.git('push', '--quiet', 'origin', 'feat/a');
-      if (isOpen) forge.addRequest({ branch: 'feat/a' });
+      if (isOpen) {
+        await work.error(1, 'finish', '--yes');
+        takeRequests({ forge });
+      }
       await run('finish', () => work.wtx('finish', '--auto'));
       const method = forge.request(1).autoMerge?.method;
       await run('abort', () => work.wtx('finish', '--abort'));
