@@ -14,6 +14,7 @@ const anvil = {
   words: { noun: 'change', abbreviation: 'CL', sigil: '%' },
   publicHost: { host: 'anvil.example', apiUrl: 'https://anvil.example/api' },
   pullRequestPaths: ['changes'],
+  token: { variables: ['ANVIL_TOKEN'] },
 };
 const extended = {
   definitions: {

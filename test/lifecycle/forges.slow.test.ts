@@ -69,7 +69,7 @@ test.for(CASES)('$type, from $from', async (given, context) => {
 
   await repo.json('remove', branch, '-B', '--yes');
   const again = await repo.json('pr', '1');
-  expect(again).toMatchObject({ branch, ticket: ticket.id, request: { fromFork: false } });
+  expect(again).toMatchObject({ branch, ticket, request: { fromFork: false } });
   expect(repo.git('rev-parse', '--abbrev-ref', `${branch}@{upstream}`)).toBe(`origin/${branch}`);
   const listed = (await repo.json('list', '--full')).worktrees.find((each) => each.branch === branch);
   expect(listed).toMatchObject({ ahead: 2, behind: 0, request: { number: 1, ci: 'passed' } });

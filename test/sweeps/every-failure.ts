@@ -36,6 +36,8 @@ export async function throughEveryFailure(forge: ForgeServer | GiteaServer, repo
     const result = await run(repo, ...args);
     forge.heal();
     if (![...strikes.values()].some(Boolean)) return { ...result, runs };
+    // What fails after a merge is only a warning, and the next run tries it again.
+    if (result.merged === true && result.stderr.includes('warning:')) continue;
     expect(result.exitCode, `run ${runs} of ${args[0]} must report its failure\n${result.stderr}`).toBe(1);
   }
 }

@@ -23,7 +23,7 @@ export async function pullRequestSteps(context: CommitContext): Promise<Step[]> 
 
   const step: Step = {
     name: 'request',
-    title: `Open or update the ${forgeWords(site).noun}`,
+    title: `Open or update the ${forgeWords(site).noun}${site.forkOf?.(worktree.branch) ? ` in ${site.owner}/${site.name}` : ''}`,
     isDone: async () => !hasUndeliveredCommit(context) && !(await isNeededAnyway(context)),
     run: async () => {
       const { branch, path, ticket } = worktree;

@@ -59,10 +59,10 @@ test('GITEA_TOKEN goes only to the one server that it can be meant for', async (
     [{ 'codeberg.org': { type: 'gitea' } }, token, { 'codeberg.org': 'GITEA_TOKEN' }],
     [one, { ...token, GH_TOKEN: 'made-up' }, { 'git.example': 'GITEA_TOKEN' }],
     [one, { ...token, GITEA_SERVER_URL: 'https://unlisted.example' }, {}],
-    [one, { ...token, GITEA_TOKEN_GIT_EXAMPLE: 'own' }, { 'git.example': 'GITEA_TOKEN_GIT_EXAMPLE' }],
+    [one, { ...token, GITEA_GIT_EXAMPLE_TOKEN: 'own' }, { 'git.example': 'GITEA_GIT_EXAMPLE_TOKEN' }],
     [two, token, {}],
     [two, { ...token, GITEA_HOST: 'git.example' }, { 'git.example': 'GITEA_TOKEN' }],
-    [two, { GITEA_TOKEN_FOR_GE_EXAMPLE: 'made-up' }, { 'for-ge.example': 'GITEA_TOKEN_FOR_GE_EXAMPLE' }],
+    [two, { GITEA_FOR_GE_EXAMPLE_TOKEN: 'made-up' }, { 'for-ge.example': 'GITEA_FOR_GE_EXAMPLE_TOKEN' }],
   ] as const) {
     vi.unstubAllEnvs();
     useEnvironment(box, variables);

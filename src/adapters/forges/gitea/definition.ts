@@ -14,8 +14,9 @@ export const giteaDefinition: ForgeDefinition = {
   token: {
     variables: ['GITEA_TOKEN'],
     hostVariables: ['GITEA_HOST', 'GITEA_SERVER_URL'],
+    // The name ends in TOKEN, which is how system/secrets.ts knows to hide its value.
     ownVariable: (host) =>
-      host === CODEBERG ? 'CODEBERG_TOKEN' : `GITEA_TOKEN_${host.toUpperCase().replace(/\W/g, '_')}`,
+      host === CODEBERG ? 'CODEBERG_TOKEN' : `GITEA_${host.toUpperCase().replace(/\W/g, '_')}_TOKEN`,
   },
   connect: async (site, ui) => (await import('./driver.ts')).connectGitea(site, ui),
   checkSignIn: async (host, ui) => (await import('./driver.ts')).checkGiteaSignIn(host, ui),

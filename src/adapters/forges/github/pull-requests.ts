@@ -1,11 +1,11 @@
 import * as z from 'zod';
-import type { NewPullRequest, PullRequestFork } from '../../../core/contracts/index.ts';
+import type { PullRequestFork } from '../../../core/contracts/index.ts';
 import { allPages, pageFields, pageOf } from '../../graphql-pages.ts';
 import type { QueryValues } from '../shared/client.ts';
-import type { DriverPullRequest, OwnFork, PullRequestDriver } from '../shared/driver.ts';
-import { isForgeRefusal } from '../shared/errors.ts';
+import type { DriverPullRequest, PullRequestDriver } from '../shared/driver.ts';
 import { forkCloneUrl, MOST_PER_BRANCH, pickForBranch } from '../shared/pull-requests.ts';
 import { NO_FIELDS, type GitHubApi } from './api.ts';
+import { locateGithubFork, numbersFromFork, openFromFork } from './from-fork.ts';
 import { NEWEST_FIRST, PULL_REQUEST } from './pull-request-fields.ts';
 import { githubStatuses } from './statuses.ts';
 
@@ -40,27 +40,25 @@ export function githubPullRequests(api: GitHubApi): PullRequestDriver {
     );
   };
 
+  const get = (number: number): Promise<DriverPullRequest> => api.pullRequest(number, PULL_REQUEST);
+
   return {
-    get: (number) => api.pullRequest(number, PULL_REQUEST),
-    find: async ({ branch, fork }) =>
-      pickForBranch(
-        await (fork ? searchInFork(api, branch, fork) : search({ branch }, MOST_PER_BRANCH)),
-        fork,
-      ),
+    get,
+    async find({ branch, fork }) {
+      if (fork === null) return pickForBranch(await search({ branch }, MOST_PER_BRANCH), null);
+      return pickForBranch(await Promise.all((await numbersFromFork(api, branch, fork)).map(get)), fork);
+    },
     list: ({ base, limit } = {}) => search({ base, states: ['OPEN'] }, limit),
     statuses: (numbers, branches) => githubStatuses(api, numbers, branches),
     fork: (number) => readFork(api, number),
 
-    async locateFork(address) {
-      const query =
-        'query($owner: String!, $name: String!) { repository(owner: $owner, name: $name) { nameWithOwner } }';
-      const reply = z.object({ repository: z.object({ nameWithOwner: z.string() }) });
-      const id = (await client.graphql(query, { ...address }, reply)).repository.nameWithOwner;
-      const [owner = '', name = ''] = id.split('/');
-      return { id, owner, name };
-    },
+    locateFork: (address) => locateGithubFork(api, address),
 
-    create: async (request, fork) => api.pullRequest(await createPull(api, request, fork), PULL_REQUEST),
+    async create({ branch, base, title, body, draft = false }, fork) {
+      const post = (source: object): Promise<z.infer<typeof numbered>> =>
+        client.write('POST', `${path}/pulls`, { base, title, body, draft, ...source }, numbered);
+      return get((await (fork ? openFromFork(api, branch, fork, post) : post({ head: branch }))).number);
+    },
 
     async edit({ number }, { draft, ...fields }) {
       if (Object.keys(fields).length > 0)
@@ -74,30 +72,6 @@ export function githubPullRequests(api: GitHubApi): PullRequestDriver {
       await client.write('PATCH', `${path}/pulls/${number}`, { state: 'closed' }, numbered);
     },
   };
-}
-
-/** GraphQL would list that branch of every fork, and a popular project has thousands that are called `patch-1`. */
-async function searchInFork(api: GitHubApi, branch: string, fork: OwnFork): Promise<DriverPullRequest[]> {
-  const query = { head: `${fork.owner}:${branch}`, state: 'all', sort: 'created', direction: 'desc' };
-  const pulls = await api.client.all(`${api.path}/pulls`, numbered.extend({ state: z.string() }), query);
-  const likely = pulls.filter(({ state }, index) => state === 'open' || index === 0);
-  return Promise.all(likely.map(({ number }) => api.pullRequest(number, PULL_REQUEST)));
-}
-
-async function createPull(api: GitHubApi, request: NewPullRequest, fork: OwnFork | null): Promise<number> {
-  const { branch, base, title, body, draft = false } = request;
-  const post = async (source: object): Promise<number> =>
-    (await api.client.write('POST', `${api.path}/pulls`, { base, title, body, draft, ...source }, numbered))
-      .number;
-  if (fork === null) return post({ head: branch });
-  // The owner alone does not say which repository is meant when it has both.
-  const hasSameOwner = fork.owner.toLowerCase() === api.site.owner.toLowerCase();
-  const source = { head: `${fork.owner}:${branch}`, ...(hasSameOwner && { head_repo: fork.id }) };
-  return post({ ...source, maintainer_can_modify: true }).catch((error: unknown) => {
-    // An organisation's fork cannot let maintainers push.
-    if (!isForgeRefusal(error, 422) || !/fork.collab/i.test(error.reason)) throw error;
-    return post({ ...source, maintainer_can_modify: false });
-  });
 }
 
 async function readFork(api: GitHubApi, number: number): Promise<PullRequestFork | null> {

@@ -4,10 +4,14 @@ import type { BranchLocation, DriverStatus } from '../shared/driver.ts';
 import { unlessForbidden } from '../shared/errors.ts';
 import { pickForBranch } from '../shared/pull-requests.ts';
 import { nodesOf, type GitHubApi } from './api.ts';
+import { numbersFromFork } from './from-fork.ts';
 import { fromGithubOutline, githubOutline, NEWEST_FIRST, OUTLINE_FIELDS } from './pull-request-fields.ts';
 
 const WITHOUT_CI = `${OUTLINE_FIELDS} reviewDecision latestOpinionatedReviews(first: 20) { nodes { state } }`;
 const WITH_CI = `${WITHOUT_CI} commits(last: 1) { nodes { commit { statusCheckRollup { state } } } }`;
+
+/** Other forks' branches of the same name count too, and can crowd out the user's. */
+const NEWEST_PER_BRANCH = 10;
 
 const withState = z.object({ state: z.string() });
 
@@ -46,17 +50,23 @@ async function readStatuses(
   const fieldOf = (key: PullRequestKey, index: number): string =>
     typeof key === 'number'
       ? `k${index}: pullRequest(number: $k${index}) { ${fields} }`
-      : `k${index}: pullRequests(headRefName: $k${index}, first: 10, ${NEWEST_FIRST}) { nodes { ${fields} } }`;
+      : `k${index}: pullRequests(headRefName: $k${index}, first: ${NEWEST_PER_BRANCH}, ${NEWEST_FIRST}) { nodes { ${fields} } }`;
   const declares = keys.map((key, index) => `$k${index}: ${typeof key === 'number' ? 'Int' : 'String'}!`);
   const part = { declares: declares.join(' '), fields: keys.map(fieldOf).join('\n'), schema: byAlias };
   const found = await api.repository(part, Object.fromEntries(keys.map((key, index) => [`k${index}`, key])));
-  return new Map(
-    keys.flatMap((key, index) => {
-      const answer = found[`k${index}`];
-      const request = Array.isArray(answer) ? pickForBranch(answer, branches[index]?.fork ?? null) : answer;
-      return request ? [[key, request]] : [];
-    }),
-  );
+  const statuses = new Map<PullRequestKey, DriverStatus>();
+  for (const [index, key] of keys.entries()) {
+    const answer = found[`k${index}`];
+    const fork = branches[index]?.fork ?? null;
+    let request = Array.isArray(answer) ? pickForBranch(answer, fork) : answer;
+    if (!request && fork && Array.isArray(answer) && answer.length === NEWEST_PER_BRANCH) {
+      const own = await numbersFromFork(api, String(key), fork);
+      if (own.length > 0)
+        request = pickForBranch([...(await readStatuses(api, own, [], fields)).values()], fork);
+    }
+    if (request) statuses.set(key, request);
+  }
+  return statuses;
 }
 
 /** The decision is null unless the branch requires reviews, so the reviews count too. */

@@ -31,7 +31,10 @@ export function gitlabMergeRequests(api: GitLabApi): PullRequestDriver {
   return {
     get,
     find: async ({ branch, fork }) =>
-      pickForBranch(await search({ source_branch: branch, state: 'all' }, MOST_PER_BRANCH), fork),
+      pickForBranch(
+        await search({ source_branch: branch, source_project_id: fork?.id, state: 'all' }, MOST_PER_BRANCH),
+        fork,
+      ),
     list: ({ base, limit } = {}) => search({ target_branch: base, state: 'opened' }, limit),
     statuses: (numbers, branches) => gitlabStatuses(api, numbers, branches),
     fork: (number) => readFork(api, number),

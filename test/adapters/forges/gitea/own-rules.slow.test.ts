@@ -158,3 +158,26 @@ test('reviewers are asked once and again, and a label must exist', async (contex
   expect(server.request(1).labels).toEqual(['Bug']);
   expect((await failure(forge.requests.get(99))).code).toBe('request_not_found');
 });
+
+test('a pull request that ended long ago is still found, at the commit that was merged', async (context) => {
+  const { forge, server } = await connectGitea(context);
+  const request = server.addRequest({ branch: 'feat/old', files: { 'a.txt': 'a' } });
+  server.merge(request);
+  server.push('feat/old', { 'later.txt': 'later' });
+  const pull = server.api('GET', '/pulls/1');
+  // The proxy stands in for a hundred newer ones.
+  for (const page of [1, 2]) {
+    const newer = Array.from({ length: 50 }, (_, index) => ({
+      ...pull,
+      id: -50 * page - index,
+      head: { ...pull.head, label: 'newer' },
+    }));
+    server.fail({ status: 200, body: newer }, { match: new RegExp(`state=closed.*page=${page}`) });
+  }
+  expect(await forge.requests.find('feat/old')).toMatchObject({
+    number: 1,
+    state: 'merged',
+    head: request.head,
+  });
+  expect(server.count(/pulls\/main\/feat\/old/)).toBe(1);
+});
