@@ -86,7 +86,7 @@ describe("the server's own rounds", () => {
           },
           {
             status: 'complete',
-            activities: ['response: **Stopped.** Test User pressed Stop.'],
+            activities: ['prompt: Stop', 'response: **Stopped.** Test User pressed Stop.'],
             plan: [],
             links: [],
           },
