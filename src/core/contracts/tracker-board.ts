@@ -70,7 +70,7 @@ export type BoardEvent =
   /** Its text and author are read from the ticket. */
   | { kind: 'comment'; ticket: string; commentId: string }
   /** A ticket was archived, deleted, or given another priority. */
-  | { kind: 'change'; ticket: string }
+  | { kind: 'change'; ticket: string; isDeleted?: boolean }
   | PanelPrompt
   | PanelStop;
 

@@ -17,10 +17,15 @@ import { kindFor } from './triggers/queue-job.ts';
 
 /**
  * Stops the jobs of tickets that have ended, follows changes of priority, and wakes jobs whose blockers have changed.
- * With `changed`, it looks only at jobs that this ticket can affect. While the tracker is down, it throws and all goes on.
+ * With `changed`, it looks only at jobs that this ticket can affect. While the tracker is down, it throws, and the jobs continue.
  */
-export async function watchTickets(dispatch: DispatchContext, changed?: string): Promise<void> {
-  const jobs = (await dispatch.queue.list()).filter((job) => !isJobFinished(job) && isAffected(job, changed));
+export async function watchTickets(
+  dispatch: DispatchContext,
+  changed?: { ticket: string; isDeleted: boolean },
+): Promise<void> {
+  const jobs = (await dispatch.queue.list()).filter(
+    (job) => !isJobFinished(job) && isAffected(job, changed?.ticket),
+  );
   if (jobs.length === 0) return;
   const board = await findBoard(dispatch);
   const tickets = [...new Set(jobs.map(({ ticket }) => ticket))];
@@ -31,6 +36,7 @@ export async function watchTickets(dispatch: DispatchContext, changed?: string):
     const current = await dispatch.queue.list(id);
     const open = current.filter((job) => !isJobFinished(job) && jobs.some((seen) => seen.id === job.id));
     if (standing !== null) await followTicket(dispatch, board, standing, open);
+    else if (changed?.isDeleted && changed.ticket === id) await stopJobs(dispatch, open, `${id} is deleted.`);
   }
 }
 
@@ -39,7 +45,7 @@ function isAffected(job: DispatchJob, changed: string | undefined): boolean {
   return isJobBlocked(job) && mentionsTicket(job.outcome?.message ?? '', changed);
 }
 
-/** A ticket that cannot be found may only be hidden from this sign-in, so its job is left to find out for itself. */
+/** A ticket that cannot be found may only be hidden from this sign-in, so it takes a webhook to say that it is deleted. */
 function readStanding(scope: TicketScope, id: string): Promise<TicketStanding | null> {
   return readTicket(withEmptyTicketCache(scope), id).catch((error: unknown) => {
     if (isUnknownTicketError(error)) return null;

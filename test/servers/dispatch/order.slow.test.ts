@@ -57,9 +57,18 @@ test('a job stops when its ticket is archived or deleted, and with the setting w
   move('APP-4', 'Build');
   linear.archive('APP-2');
   linear.trash('APP-3');
+  await dispatch.deliver(lastMoveOf(linear, linear.addTicket('APP-5', { state: 'Plan' }).id));
+  linear.issues.pop();
+  await dispatch.deliver({ type: 'Issue', action: 'remove', data: { identifier: 'APP-5' } });
   const outcomes = async () =>
     (await dispatch.jobs()).map(({ status, outcome }) => outcome?.message ?? status);
-  await eventually(outcomes).toEqual(['running', 'APP-2 is archived.', 'APP-3 is deleted.', 'waiting']);
+  await eventually(outcomes).toEqual([
+    'running',
+    'APP-2 is archived.',
+    'APP-3 is deleted.',
+    'waiting',
+    'APP-5 is deleted.',
+  ]);
 
   linear.goDown();
   await eventually(dispatch.output).toContain('Could not reach Linear');
@@ -72,6 +81,7 @@ test('a job stops when its ticket is archived or deleted, and with the setting w
     'APP-2 is archived.',
     'APP-3 is deleted.',
     'APP-4 was moved to Todo.',
+    'APP-5 is deleted.',
   ]);
   expect(thread('APP-1')).toContain('**Stopped.** APP-1 was moved to Plan.');
 });

@@ -104,7 +104,7 @@ function eventIn(payload: unknown): BoardMove | BoardEvent | null {
     case 'Issue update':
       return issueChangeIn(checked(issueEvent, payload), action === 'create');
     case 'Issue remove':
-      return { kind: 'change', ticket: checked(removalEvent, payload).data.identifier };
+      return { kind: 'change', ticket: checked(removalEvent, payload).data.identifier, isDeleted: true };
     case 'Comment create': {
       const { data } = checked(commentEvent, payload);
       const mayBeReply = data.parentId && !data.body.startsWith(DISPATCH_COMMENT_HEADING);

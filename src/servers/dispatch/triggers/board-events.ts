@@ -23,7 +23,7 @@ export async function handleWebhookEvent(
     case 'comment':
       return handleComment(dispatch, event.ticket, event.commentId);
     case 'change':
-      watchAfterReply(dispatch, event.ticket);
+      watchWithoutWaiting(dispatch, event.ticket, event.isDeleted);
       return NO_MOVE;
     case 'stop':
       return stopJobsForPanel(dispatch, event);
@@ -32,7 +32,7 @@ export async function handleWebhookEvent(
       if (reason !== null) return { status: 'ignored', reason };
       const result = await queueJobForPrompt(dispatch, event, 'webhook');
       // The delivery does not give the ticket's priority.
-      if (result.status === 'queued' && event.ticket !== null) watchAfterReply(dispatch, event.ticket);
+      if (result.status === 'queued' && event.ticket !== null) watchWithoutWaiting(dispatch, event.ticket);
       return result;
     }
   }
@@ -40,7 +40,7 @@ export async function handleWebhookEvent(
 
 async function handleMove(dispatch: DispatchContext, move: BoardMove): Promise<TriggerResult> {
   const kind = kindFor(dispatch.settings.dispatch, move.state);
-  if (kind !== 'build') watchAfterReply(dispatch, move.id);
+  if (kind !== 'build') watchWithoutWaiting(dispatch, move.id);
   const reason = kind === undefined ? null : await reasonToDropMove(dispatch, move);
   if (reason === null) return queueJobForMove(dispatch, move, 'webhook');
   dispatch.ui.note(`A delivery about ${singleLine(move.id)} came late, and ${reason}.`);
@@ -48,8 +48,8 @@ async function handleMove(dispatch: DispatchContext, move: BoardMove): Promise<T
 }
 
 /** Only spares the wait for the workers' next look, so the tracker need not wait for it, and a failure loses nothing. */
-function watchAfterReply(dispatch: DispatchContext, ticket: string): void {
-  watchTickets(dispatch, ticket).catch((error: unknown) => {
+function watchWithoutWaiting(dispatch: DispatchContext, ticket: string, isDeleted = false): void {
+  watchTickets(dispatch, { ticket, isDeleted }).catch((error: unknown) => {
     if (!interruption.aborted) dispatch.ui.warn(messageOf(error));
   });
 }

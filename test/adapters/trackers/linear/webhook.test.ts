@@ -38,7 +38,7 @@ it('takes a signature by either of two secrets, and by no other', () => {
 
 const CHANGE = { kind: 'change', ticket: 'ENG-1' };
 it.for([
-  ['a deletion', issueEvent('remove'), CHANGE],
+  ['a deletion', issueEvent('remove'), { ...CHANGE, isDeleted: true }],
   ['archiving', issueEvent('update', { archivedAt: null }), CHANGE],
   ['trashing', issueEvent('update', { trashed: null }), CHANGE],
   ['another priority', issueEvent('update', { priority: 0 }), CHANGE],
