@@ -75,19 +75,13 @@ export function sessionFields(workspace: Workspace, viewer: User) {
       return { success: true };
     },
 
-    agentSessionUpdate({
-      id,
-      input,
-    }: {
-      id: string;
-      input: Pick<Session, 'plan'> & { addedExternalUrls?: [] };
-    }) {
-      allowOnly(input, 'plan', 'addedExternalUrls');
+    agentSessionUpdate({ id, input }: { id: string; input: Pick<Session, 'plan'> & { externalUrls?: [] } }) {
+      allowOnly(input, 'plan', 'externalUrls');
       const session = ownSession(id);
-      const { plan = session.plan, addedExternalUrls = [] } = input;
+      const { plan = session.plan, externalUrls = session.externalLinks } = input;
       if (plan?.some(({ content, status }) => !content || !STEP_STATUSES.includes(status)))
         throw new NotModelled(`not a plan: ${JSON.stringify(plan)}`);
-      Object.assign(session, { plan, externalLinks: [...session.externalLinks, ...addedExternalUrls] });
+      Object.assign(session, { plan, externalLinks: externalUrls });
       return { success: true };
     },
   };

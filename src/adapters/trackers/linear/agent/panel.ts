@@ -49,7 +49,11 @@ export function linearAgentPanel(client: LinearClient): AgentPanel {
         retry: true,
       });
       if (agentSession.externalLinks.some(({ url }) => url === link.url)) return;
-      await mutate(client, UPDATE_SESSION, { id, input: { addedExternalUrls: [link] } });
+      // The whole list is replaced, since adding is not safe to repeat after a lost reply.
+      await mutate(client, UPDATE_SESSION, {
+        id,
+        input: { externalUrls: [...agentSession.externalLinks, link] },
+      });
     },
     eventsSince: (since) => readSessionEvents(client, since),
   };
