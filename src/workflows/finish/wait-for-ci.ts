@@ -41,7 +41,10 @@ async function waitForCi(
     const askedAt = Date.now();
     const ci = await readCi(project, forge, head, pullRequest.number);
     const trustedAt = timeToTrust(ci, watchedSince, durationMs(grace));
-    if (askedAt >= trustedAt) return warnOfGaps(context, ci);
+    if (askedAt >= trustedAt) {
+      warnOfGaps(context, ci);
+      return;
+    }
     if (ci.state === 'passed') {
       progress('all passed, waiting a moment for any that start late');
       await sleep(Math.min(pause, Math.max(0, trustedAt - Date.now())));
