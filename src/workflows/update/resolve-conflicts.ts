@@ -9,13 +9,14 @@ import {
 import { isWorkSetAside, type PendingUpdate } from '../../core/branches/index.ts';
 import { runGates, throwUnlessGatesPassed } from '../../core/gates/index.ts';
 import { filesWithConflictMarkers } from '../../git/blobs.ts';
-import { readWorkStatus } from '../../git/carry-work/read-work.ts';
+import { readWorkStatus, type WorkTrees } from '../../git/carry-work/read-work.ts';
+import { mergeTrees } from '../../git/merging.ts';
 import { listConflictedFiles } from '../../git/operation-in-progress.ts';
-import { resolveHead } from '../../git/refs.ts';
+import { resolveHead, treeOf } from '../../git/refs.ts';
 import { treeOfFiles } from '../../git/snapshots.ts';
 import { stageFiles, unstagePaths } from '../../git/staging.ts';
 import { stagedSubmodules } from '../../git/submodules.ts';
-import { compareTrees, listChangedPaths } from '../../git/trees.ts';
+import { compareTrees, listChangedPaths, takeFiles } from '../../git/trees.ts';
 import { decodeBytePath } from '../../system/byte-paths.ts';
 import { explainError, paused, type WtxError } from '../../system/errors.ts';
 import { joinTruncated, plural, shellWord, shorten, singleLine } from '../../system/text.ts';
@@ -53,20 +54,30 @@ export async function resolveCommitConflicts(context: BranchContext, stopped: Pe
 export async function resolveWorkConflicts(context: BranchContext, stopped: PendingUpdate): Promise<void> {
   const { path } = context;
   const { pending, resolved } = await resolveWithAgent(context, stopped, WORK_CONFLICTS);
-  if (resolved.length > 0 && pending.work !== null) {
-    // A file that was wholly staged is staged again, and any other is left unstaged.
-    const unstaged = new Set(await listChangedPaths(path, pending.work.staged, pending.work.files));
-    await stageFiles(
-      path,
-      resolved.filter((file) => !unstaged.has(file)),
-    );
-    await unstagePaths(
-      path,
-      'HEAD',
-      resolved.filter((file) => unstaged.has(file)),
-    );
-  }
+  if (resolved.length > 0 && pending.work !== null)
+    await restageResolved(path, resolved, pending.before, pending.work);
   await context.savePending({ ...pending, phase: 'gates', conflicts: [] });
+}
+
+/** A file that was wholly staged is staged again. Of any other, the part that was staged is, unless that conflicts too. */
+async function restageResolved(
+  path: string,
+  files: string[],
+  before: string,
+  work: WorkTrees,
+): Promise<void> {
+  const [partly, base, head] = await Promise.all([
+    listChangedPaths(path, work.staged, work.files),
+    treeOf(path, before),
+    treeOf(path, 'HEAD'),
+  ]);
+  const merged = await mergeTrees(path, base, head, work.staged);
+  const partlyStaged = files.filter((file) => partly.includes(file));
+  await unstagePaths(path, await takeFiles(path, merged.tree, head, merged.conflicts), partlyStaged);
+  await stageFiles(
+    path,
+    files.filter((file) => !partly.includes(file)),
+  );
 }
 
 /** With `--fix` the agent gets a failure back. What it changes then stays uncommitted. */

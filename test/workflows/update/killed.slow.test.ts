@@ -47,6 +47,7 @@ test('after a kill at each write, one undo reverts the update, whether or not it
   expect(await endStateOf(repo)).toEqual(before);
 
   const work = workOf(child);
+  repo.box.root.write({ points: '' });
   expect(await underFire(repo, ['update', '--all'], EFFECTS)).toBeGreaterThan(8);
   expect({ work: workOf(child), subjects: subjectsBeyond(child, 'main') }).toEqual({
     work,
@@ -74,12 +75,12 @@ test('--fix that is killed at each write loses none of the work that it has set 
     files: [work.read('README.md'), work.read('shared.txt')],
     status: workOf(work).status,
     staged: workOf(work).staged,
-    litter: (await endStateOf(repo)).litter,
+    refs: repo.git('for-each-ref', 'refs/wtx/updates'),
   }).toEqual({
     subjects: ['own'],
     files: ['both\n', shared],
     status: before.status,
     staged: before.staged,
-    litter: [],
+    refs: '',
   });
 });
