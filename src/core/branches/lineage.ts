@@ -1,5 +1,5 @@
 /**
- * Which of a branch's commits are its own. `finish`, `list` and the conflict forecast all ask here.
+ * Which of a branch's commits are its own. `finish`, `update`, `list` and the conflict forecast all ask here.
  *
  *     M───────S   target: S is a squash of P
  *      ╲

@@ -81,7 +81,7 @@ function describeConflict({ branch, worktree }: BranchContext, { conflicts, pare
 async function isToBeResolved(context: BranchContext, conflict: WtxError): Promise<boolean> {
   const { run, project, worktree, result } = context;
   const { fix, leaveConflicts, all } = run.options;
-  if (fix) {
+  if (context.mayFix) {
     const agent = worktree && (await readWorktreeAgent(project, worktree));
     if (agent !== null && isAgentTheCaller(agent)) return true;
     if (
@@ -92,6 +92,8 @@ async function isToBeResolved(context: BranchContext, conflict: WtxError): Promi
     await run.once('trust in the gates', () => refuseUntrustedGates(project));
     return true;
   }
+  if (fix)
+    project.ui.warn(`--fix leaves ${context.branch} alone, since the gates would run someone else's code.`);
   if (leaveConflicts !== undefined || all || run.chosen.length > 1) return leaveConflicts === true;
   return project.ui.confirm({
     message: 'Leave the conflict in the worktree, for you to resolve?',
@@ -168,7 +170,8 @@ async function concludeCommits(context: BranchContext, pending: PendingUpdate): 
 async function checkAndRecord(context: BranchContext, pending: PendingUpdate): Promise<void> {
   const { branch, path } = context;
   const { before, after, work } = pending;
-  if (after === null) {
+  // Someone may have taken the branch back by hand, or with an abort that was cut short.
+  if (after === null || !(await isAncestor(path, after, 'HEAD'))) {
     await context.savePending(null);
     return releaseWork(context, pending);
   }

@@ -1,4 +1,5 @@
 import {
+  readBranchRecord,
   readUpdateState,
   writeUpdateState,
   type BranchComparer,
@@ -90,7 +91,8 @@ export class BranchContext {
       readConfigOfWorktree(repo, path),
       readUpdateState(repo, branch),
     ]);
-    const isTrusted = recordOf(run, branch)?.untrusted !== true;
+    // The list of records leaves out a damaged one, without which the branch would seem to start from the trunk.
+    const isTrusted = (recordOf(run, branch) ?? (await readBranchRecord(repo, branch)))?.untrusted !== true;
     // A relative hooks folder would be that of someone else's code.
     const env = { ...worktreeVariables(repo, facts), ...(!isTrusted && hooksTurnedOff()) };
     const hooks = { repo, path, config, env, isOff: !isTrusted };
@@ -103,6 +105,11 @@ export class BranchContext {
 
   get record(): WorktreeRecord | null {
     return recordOf(this.run, this.branch);
+  }
+
+  /** Whether a conflict goes to its agent. */
+  get mayFix(): boolean {
+    return this.run.options.fix === true && this.record?.untrusted !== true;
   }
 
   /** Its worktree or, if it has none, where git runs for the repository as a whole. */

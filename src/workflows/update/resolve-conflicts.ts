@@ -86,7 +86,8 @@ export async function requireGatesAfterFix(context: BranchContext): Promise<void
   for (let tries = 0; ; tries += 1) {
     const results = await runGates(project, facts);
     try {
-      return throwUnlessGatesPassed(results);
+      throwUnlessGatesPassed(results);
+      return;
     } catch (thrown) {
       const { message, details } = explainError(thrown);
       const output = fenceUntrusted('output', shorten(details.join('\n'), LONGEST_QUOTE));
@@ -106,13 +107,13 @@ async function resolveWithAgent(
   stopped: PendingUpdate,
   situation: string,
 ): Promise<{ pending: PendingUpdate; resolved: string[] }> {
-  const { run, project, branch, path } = context;
+  const { project, branch, path } = context;
   const [unmerged, head] = await Promise.all([listConflictedFiles(path), resolveHead(path)]);
   const conflicts =
     unmerged.length > 0 ? [...new Set([...stopped.conflicts, ...unmerged])] : stopped.conflicts;
   let pending = await context.savePending({ ...stopped, conflicts });
   const isHandedOver = (): boolean => pending.handedOver?.head === head && unmerged.length > 0;
-  if (run.options.fix && unmerged.length > 0 && !isHandedOver())
+  if (context.mayFix && unmerged.length > 0 && !isHandedOver())
     pending = await context.savePending({ ...pending, handedOver: { head, files: await treeOfFiles(path) } });
 
   for (let tries = 0; ; tries += 1) {
@@ -135,9 +136,9 @@ async function resolveWithAgent(
 
 /** False if nobody was asked, or the agent has changed nothing. Throws if it is still at it. */
 async function askAgent(context: BranchContext, prompt: string): Promise<boolean> {
-  const { run, project, branch, path, worktree } = context;
+  const { project, branch, path, worktree } = context;
   const agent = worktree && (await readWorktreeAgent(project, worktree));
-  if (!run.options.fix || (agent !== null && isAgentTheCaller(agent))) return false;
+  if (!context.mayFix || (agent !== null && isAgentTheCaller(agent))) return false;
   const { status, files } = await handToAgent(
     project,
     { path, branch },

@@ -10,6 +10,7 @@ import { branchRef, isAncestor, resolveCommit } from '../../git/refs.ts';
 import { hasUnfinishedWrite } from '../../git/unfinished-write.ts';
 import { bytePathOf, decodeBytePath } from '../../system/byte-paths.ts';
 import { badUsage, explainError, failed, isInterruption, paused, refused } from '../../system/errors.ts';
+import { throwIfInterrupted } from '../../system/interruption.ts';
 import { joinTruncated, shellWord, singleLine } from '../../system/text.ts';
 import { completeUpdate, recordFork } from './after-move.ts';
 import { BranchContext, recordOf, type ChosenBranch, type UpdateContext } from './context.ts';
@@ -25,6 +26,7 @@ import { planCatchingUp, planUpdate, type UpdatePlan } from './plan-update.ts';
 import type { BranchUpdate } from './result.ts';
 
 export async function updateBranch(run: UpdateContext, chosen: ChosenBranch): Promise<BranchUpdate> {
+  throwIfInterrupted();
   const { project, options } = run;
   const { branch, worktree } = chosen;
   const result: BranchUpdate = {

@@ -36,6 +36,7 @@ function row(branch: string, request: object | null = null, agentFields = {}) {
     ...agentFields,
   };
   const unknown = {
+    parent: null,
     ticket: null,
     title: null,
     stage: null,

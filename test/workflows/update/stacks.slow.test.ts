@@ -2,6 +2,8 @@ import { expect, test } from 'vitest';
 import { branchDataPath } from '../../../src/core/storage/index.ts';
 import { ForgeServer } from '../../support/forge/server.ts';
 import type { Folder } from '../../support/sandbox.ts';
+import { Terminal } from '../../support/terminal.ts';
+import { see } from '../dashboard/support.ts';
 import { lines, newRepo, stateOf, statusesOf, subjectsBeyond, update } from './support.ts';
 
 /** `parent` has two commits, and `child` edits a line next to them, so that replaying either of them would conflict. */
@@ -27,7 +29,7 @@ test.for(['--rebase', '--merge'])(
   '%s moves only the own commits after a parent is rewritten, and only those land',
   async (method) => {
     const repo = newRepo();
-    const { parent, child } = await stack(repo);
+    const { parent } = await stack(repo);
     const empty = await repo.create('empty', '--base', 'child');
     rewrite(parent);
     repo.commit({ 'main.txt': '' }, 'main');
@@ -193,4 +195,19 @@ test('a rebase that would lose a resolution, or copy commits of the base, become
     child: { method: 'merge' },
   });
   expect(resolved.has('only-in-merge.txt')).toBe(true);
+});
+
+test('the dashboard draws the tree, shows who is behind, and updates at a key', async (context) => {
+  const repo = newRepo();
+  const { parent, child } = await stack(repo);
+  parent.commit({ 'more.txt': '' });
+  const terminal = await Terminal.open(context, repo);
+
+  terminal.start('wtx dashboard');
+  await see(terminal, /1 behind[^]*parent +↑3 *\n❯ +└ child +↑1 ↓1[^]*u +update/);
+  terminal.press('u');
+  await see(terminal, 'to update child');
+  terminal.press('y');
+  await see(terminal, 'child: Rebased onto parent');
+  expect(child.has('more.txt')).toBe(true);
 });
