@@ -1,12 +1,13 @@
 import { expect, test } from 'vitest';
 import { says } from '../../workflows/start/fixtures.ts';
 import { jobsOf, lastMoveOf, PLAN, PLANNER, TICK, UNATTENDED, waitFor } from './board.ts';
+import { QUEUE_KINDS } from './either-queue.ts';
 import { eventually } from './eventually.ts';
-import { QUEUES, talk } from './talk.ts';
+import { talk } from './talk.ts';
 
 const CLOSING = 'Changed: greet.js\nAssumed: English\nTo try: node greet.js';
 
-test.for(QUEUES)(
+test.for(QUEUE_KINDS)(
   '%s: replies answer the planner, revise the plan and ask for rework',
   async (queue, context) => {
     const scene = await talk(context, queue, { dispatch: { people: ['test.user@example.com'] } });

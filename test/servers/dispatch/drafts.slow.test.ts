@@ -11,12 +11,13 @@ import {
 } from '../../workflows/fix/support.ts';
 import { says } from '../../workflows/start/fixtures.ts';
 import { jobsOf } from './board.ts';
+import { QUEUE_KINDS } from './either-queue.ts';
 import { eventually } from './eventually.ts';
-import { QUEUES, talk } from './talk.ts';
+import { talk } from './talk.ts';
 
 const RED = [{ name: 'unit', state: 'failed', log: 'expected hello, got APP-1' }];
 
-async function openDraft(context, queue: (typeof QUEUES)[number], dispatch = {}) {
+async function openDraft(context, queue: (typeof QUEUE_KINDS)[number], dispatch = {}) {
   const scene = await talk(context, queue, { dispatch: { draft_interval: '1s', ...dispatch } });
   const { model, forge } = scene;
   model
@@ -35,7 +36,7 @@ async function openDraft(context, queue: (typeof QUEUES)[number], dispatch = {})
   return { ...scene, request: forge.request(1), afterNextLook };
 }
 
-test.for(QUEUES)(
+test.for(QUEUE_KINDS)(
   '%s: each trouble goes back once, and after two attempts a person is called',
   async (queue, context) => {
     const { repo, forge, model, request, nextEnding, afterNextLook, restart, state } = await openDraft(
