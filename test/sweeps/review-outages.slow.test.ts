@@ -10,7 +10,7 @@ const sweep = sweepOf({
     world.model.when(reviewer('code'), opinion([finding()]));
     return world;
   },
-  mostPlays: 8,
+  mostPlays: 9,
   async play({ repo, forge, request }, run) {
     await run('review', () => repo.wtx('review', '1', '--post'));
     // review-rounds.slow.test.ts covers CI, which a resumed fix does not read again, and what follows the replies.

@@ -28,10 +28,10 @@ async function askForReview(context: FixContext): Promise<void> {
   const { project, forge, request } = context;
   const names = await reviewersToAsk(context);
   if (names.length === 0) return;
-  if (forge.reviewers === undefined)
-    return project.ui.note(
-      `wtx cannot request reviews on ${forge.site.host}. Ask ${names.join(', ')} there.`,
-    );
+  if (forge.reviewers === undefined) {
+    project.ui.note(`wtx cannot request reviews on ${forge.site.host}. Ask ${names.join(', ')} there.`);
+    return;
+  }
   const { added, refused } = await forge.reviewers.request(request.number, names, { again: true });
   context.reviewRequested = added;
   // Anyone can comment, but not everyone can be a reviewer or ask for one. A rerun would not change that.
