@@ -12,7 +12,8 @@ const ofForges = OUTAGES.filter(
 const autoMergeSweep = (isOpen: boolean) =>
   sweepOf({
     setUp: (type) => onForge(type as ForgeType),
-    mostPlays: 6,
+    // A rerun asks other things once the journal says that auto-merge may be on, which is a dozen requests before the end.
+    mostPlays: 14,
     async play({ work, forge }, run) {
       Object.assign(forge.rules, { requiredApprovals: 1, protection: 'ruleset' });
       if (isOpen) {
