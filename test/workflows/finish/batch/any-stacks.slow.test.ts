@@ -175,7 +175,6 @@ test("after any amends, squashes and updates of any stacks, main ends with exact
     expect(stacks.repo.branches()).toEqual(['main']);
     if (landed.length > 0) expect(stacks.scene.isChecked()).toBe(true);
   });
-  const [seed, numRuns] = [Number(process.env.SEED ?? 18), Number(process.env.RUNS ?? 6)];
-  await fc.assert(property, { seed, numRuns, endOnFailure: true });
+  await fc.assert(property, { seed: 18, numRuns: 6, endOnFailure: true });
   expect([...taken].sort(), 'Choose a seed that reaches every action').toEqual(Object.keys(ACTIONS).sort());
 });
