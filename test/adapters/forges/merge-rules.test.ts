@@ -14,11 +14,11 @@ describe.for(FORGES)('%s', (type) => {
     } as const;
 
     server.fail('lost-reply', { match: 'merge' });
-    for (const _ of ['first', 'again']) await forge.merging.enableAutoMerge!(1, order);
+    for (let times = 0; times < 2; times += 1) await forge.merging.enableAutoMerge!(1, order);
     expect(server.count('merge')).toBe(1);
     expect(await forge.merging.readiness(1)).toMatchObject({ needsApproval: true, hasAutoMerge: true });
 
-    for (const _ of ['first', 'again']) await forge.merging.disableAutoMerge!(1);
+    for (let times = 0; times < 2; times += 1) await forge.merging.disableAutoMerge!(1);
     expect({ autoMerge: request.autoMerge, writes: server.count('write') }).toEqual({
       autoMerge: null,
       writes: 2,

@@ -49,7 +49,7 @@ export function giteaMerging(api: GiteaApi): MergeDriver {
 
     autoMerge: {
       enable: (request, order) => submit(api, request, order, { merge_when_checks_succeed: true }),
-      disable: async (number) => void (await api.client.delete(`${api.path}/pulls/${number}/merge`)),
+      disable: (number) => api.client.delete(`${api.path}/pulls/${number}/merge`),
     },
   };
 }
