@@ -62,9 +62,10 @@ export function withDefinitions(project: Project): Project {
     async forge(scope) {
       // Copied by name, since a spread would lose the members of a class.
       const forge = await own.forge(scope);
-      const { requests, merging, checks, reviews, threads, issues } = forge;
+      const { requests, merging, checks, reviews, reviewers, labels, threads, issues } = forge;
       const site = { definition: known.forges.find(({ name }) => name === forge.site.type), ...forge.site };
-      return { site, identify: () => forge.identify(), requests, merging, checks, reviews, threads, issues };
+      const parts = { requests, merging, checks, reviews, reviewers, labels, threads, issues };
+      return { site, identify: () => forge.identify(), ...parts };
     },
   };
   return { ...project, services: completed };

@@ -74,6 +74,11 @@ test.for(CASES)('$type, from $from', async (given, context) => {
   const listed = (await repo.json('list', '--full')).worktrees.find((each) => each.branch === branch);
   expect(listed).toMatchObject({ ahead: 2, behind: 0, request: { number: 1, ci: 'passed' } });
 
+  if (forge instanceof GiteaServer) {
+    const { hint } = await repo.error(1, 'finish', branch, '--yes');
+    expect(hint).toContain(`Resolve the fixed ones at ${forge.urlOf({ number: 1 })}`);
+    await forge.resolveOnTheWeb(forge.commentsOn({ number: 1 })[0].id);
+  }
   const unapproved = await run(repo, 'finish', branch, '--yes');
   expect(unapproved, unapproved.stderr).toMatchObject(
     isFork

@@ -81,12 +81,14 @@ export async function runPreMergeChecks(context: FinishContext, { review = false
 }
 
 function hintForProblems(
-  { pullRequest }: FinishContext,
+  { forge, pullRequest }: FinishContext,
   problems: readonly { check: FinishCheckName }[],
 ): string {
   const byHand = 'Fix them, or paste the prompt above into your agent. Then run the same command again.';
   if (pullRequest === null || !problems.some(({ check }) => check === 'threads')) return byHand;
-  return `${byHand}\nTo have the open threads fixed and answered: wt fix ${pullRequest.number}`;
+  const byFix = `${byHand}\nTo have the open threads fixed and answered: wt fix ${pullRequest.number}`;
+  if (forge?.threads.canResolve !== false) return byFix;
+  return `${byFix}\nwtx cannot resolve threads on ${forge.site.host}. Resolve the fixed ones at ${pullRequest.url}`;
 }
 
 export function describePreMergeProblem({ file, line, message }: PreMergeProblem): string {

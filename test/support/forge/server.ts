@@ -1,15 +1,8 @@
-import type { ServerResponse } from 'node:http';
 import { expect, onTestFinished, type TestContext } from 'vitest';
 import { needProgram } from '../needs.ts';
 import type { Folder } from '../sandbox.ts';
-import {
-  Fault,
-  matches,
-  tooManyRequests,
-  type CallPattern,
-  type FaultKind,
-  type FaultOptions,
-} from './faults.ts';
+import { tooManyRequests } from './faults.ts';
+import { withFaults } from './with-faults.ts';
 import { answerAsGitHub } from './github/api.ts';
 import { answerAsGitLab } from './gitlab/api.ts';
 import { HttpError, type Call, type Reply } from './http.ts';
@@ -45,13 +38,12 @@ const KINDS = {
  * `const forge = await ForgeServer.start('github', repo)` makes it the repository's `origin`.
  * A call that the real API would not understand fails the test.
  */
-export class ForgeServer extends ForgeStore {
+export class ForgeServer extends withFaults(ForgeStore) {
   readonly host = `${this.type}.localhost`;
   readonly path = KINDS[this.type].path;
   readonly webUrl = `https://${this.host}/${this.path}`;
   readonly forkUrl = `https://${this.host}/test-contributor/app`;
   readonly token = `made-up-${this.type}-token`;
-  readonly calls: Call[] = [];
   /** The people that posted text has notified, and the GitLab quick actions that it has run. */
   readonly mentions: string[] = [];
   readonly quickActions: string[] = [];
@@ -60,14 +52,13 @@ export class ForgeServer extends ForgeStore {
   origin = '';
   /** Another origin, where GitHub keeps logs. It must never see the token. */
   storageOrigin = '';
-  private faults: Fault[] = [];
   private readonly misuses: string[] = [];
   private readonly writeTimes: number[] = [];
 
   static async start(type: ForgeType, repo: Folder) {
     const { box } = repo;
     const server = new ForgeServer(type, box.remote(repo));
-    const open = () => listen((call, response) => server.serve(call, response));
+    const open = () => listen((call, response) => server.serve(call, response, () => server.answer(call)));
     [server.origin, server.storageOrigin] = await Promise.all([open(), open()]);
     repo.git('remote', 'set-url', 'origin', `${server.webUrl}.git`);
     const rewrite = (path: string, url: string) => `[url "${path}"]\ninsteadOf = ${url}.git\n`;
@@ -105,20 +96,6 @@ export class ForgeServer extends ForgeStore {
     for (const request of this.requests) request.forkGone = request.fork !== null;
   }
 
-  count(pattern?: CallPattern) {
-    return this.calls.filter((call) => matches(call, pattern)).length;
-  }
-
-  fail(kind: FaultKind, options: FaultOptions = {}) {
-    const fault = new Fault(kind, options);
-    this.faults.push(fault);
-    return fault;
-  }
-
-  heal() {
-    this.faults = [];
-  }
-
   /** Runs the real `gh` against this server, and parses what it prints. */
   async gh(test: TestContext, ...args: string[]) {
     const env = {
@@ -151,24 +128,6 @@ export class ForgeServer extends ForgeStore {
 
   protected override callCount() {
     return this.calls.length;
-  }
-
-  private async serve(call: Call, response: ServerResponse) {
-    this.calls.push(call);
-    const [fault] = this.faults.filter((each) => each.catches(call));
-    const answer = !fault || fault.takesEffect ? await this.answer(call) : null;
-    const reply = fault ? fault.reply(this.type, call) : answer;
-    if (reply) {
-      const isText = typeof reply.body === 'string';
-      // The clock of a kept connection would run on while a test's synchronous git holds this process.
-      response.writeHead(reply.status, {
-        connection: 'close',
-        'content-type': isText ? 'text/plain' : 'application/json',
-        ...reply.headers,
-      });
-      response.end(isText ? reply.body : JSON.stringify(reply.body));
-    } else if (fault?.kind !== 'hang') response.destroy();
-    fault?.announce();
   }
 
   private async answer(call: Call): Promise<Reply> {

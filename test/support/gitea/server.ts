@@ -1,6 +1,5 @@
-import type { ServerResponse } from 'node:http';
 import type { TestContext } from 'vitest';
-import { Fault, matches, type CallPattern, type FaultKind, type FaultOptions } from '../forge/faults.ts';
+import { withFaults } from '../forge/with-faults.ts';
 import type { Call, Reply } from '../forge/http.ts';
 import { listen } from '../forge/listen.ts';
 import { useForkAsOrigin } from '../forge/own-fork.ts';
@@ -14,17 +13,14 @@ import { GiteaStore } from './store.ts';
  * it the repository's `origin`, or skips the test where Gitea is missing. Use it only in slow tests.
  * wtx reaches the API through a proxy, which counts the calls and injects faults. Git goes straight to Gitea.
  */
-export class GiteaServer extends GiteaStore {
-  readonly type = 'gitea';
+export class GiteaServer extends withFaults(GiteaStore) {
   readonly host = GITEA_HOST;
   readonly webUrl = `https://${this.host}/${this.path}`;
   readonly forkUrl = `https://${this.host}/test-contributor/${this.name}`;
   readonly token = this.gitea.tokenOf(USER);
-  readonly calls: Call[] = [];
   /** Stands in for a CI service. It reports on a commit when wtx asks for that commit's statuses. */
   ci: (commit: string) => CheckSeed[] = () => [];
   origin = '';
-  private faults: Fault[] = [];
   private readonly reported = new Map<string, string>();
 
   static async start(test: TestContext, repo: Folder) {
@@ -38,7 +34,9 @@ export class GiteaServer extends GiteaStore {
     ];
     box.home.write({ '.gitconfig': box.home.read('.gitconfig') + config.join('\n') });
     const server = new GiteaServer(gitea, repo);
-    server.origin = await listen((call, response) => server.serve(call, response));
+    server.origin = await listen((call, response) =>
+      server.serve(call, response, () => server.forward(call)),
+    );
     repo.git('remote', 'add', '--fetch', 'origin', `${server.webUrl}.git`);
     box.listForge(server.host, { type: 'gitea', api_url: server.apiUrl });
     box.env.GITEA_TOKEN = server.token;
@@ -56,32 +54,6 @@ export class GiteaServer extends GiteaStore {
   /** Makes the clone one of the user's fork: that is `origin`, and this repository is `upstream`. Returns the fork. */
   cloneFork(repo: Folder) {
     return useForkAsOrigin(repo, this.forkOf(USER), `https://${this.host}/${USER}/${this.name}`);
-  }
-
-  count(pattern?: CallPattern) {
-    return this.calls.filter((call) => matches(call, pattern)).length;
-  }
-
-  fail(kind: FaultKind, options: FaultOptions = {}) {
-    const fault = new Fault(kind, options);
-    this.faults.push(fault);
-    return fault;
-  }
-
-  heal() {
-    this.faults = [];
-  }
-
-  private async serve(call: Call, response: ServerResponse) {
-    this.calls.push(call);
-    const [fault] = this.faults.filter((each) => each.catches(call));
-    const answer = !fault || fault.takesEffect ? await this.forward(call) : null;
-    const reply = fault ? fault.reply(this.type, call) : answer;
-    if (reply) {
-      response.writeHead(reply.status, { ...reply.headers, connection: 'close' });
-      response.end(typeof reply.body === 'string' ? reply.body : JSON.stringify(reply.body));
-    } else if (fault?.kind !== 'hang') response.destroy();
-    fault?.announce();
   }
 
   private async forward({ method, url, body, authorization = '' }: Call): Promise<Reply> {

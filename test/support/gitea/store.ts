@@ -29,6 +29,7 @@ type Numbered = { number: number };
  * call a method. `api` does whatever has none.
  */
 export class GiteaStore {
+  readonly type = 'gitea';
   readonly name: string;
   readonly path: string;
   /** Gitea's own bare repository, for reading only. */
@@ -176,11 +177,11 @@ export class GiteaStore {
   }
 
   /** Every comment on a line, and then every general one. */
-  commentsOn({ number }: Numbered): { author: string; body: string; path?: string }[] {
+  commentsOn({ number }: Numbered): { id: string; author: string; body: string; path?: string }[] {
     const reviews = this.api('GET', `/pulls/${number}/reviews?limit=50`);
     const onLines = reviews.flatMap(({ id }) => this.api('GET', `/pulls/${number}/reviews/${id}/comments`));
     const all = [...onLines, ...this.api('GET', `/issues/${number}/comments`)];
-    return all.map(({ user, body, path }) => ({ author: user.login, body, path }));
+    return all.map(({ id, user, body, path }) => ({ id: String(id), author: user.login, body, path }));
   }
 
   /** Gitea's API cannot resolve a thread, so a seed cannot be `resolved`. */

@@ -37,6 +37,17 @@ export const giteaRepository = z.object({
   has_actions: z.boolean().default(false),
 });
 
+/** A pull request is an issue too, and has `pull_request`. */
+export const giteaIssue = z.object({
+  id: z.int(),
+  number: z.int(),
+  html_url: z.string(),
+  title: z.string(),
+  body: z.string(),
+  state: z.string(),
+  pull_request: z.unknown().optional(),
+});
+
 /** What anyone who can read a branch may know of its protection. The rest is for administrators. */
 const branchRules = z.object({
   commit: z.object({ id: z.string() }),

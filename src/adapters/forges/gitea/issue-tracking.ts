@@ -1,23 +1,16 @@
 import * as z from 'zod';
 import type { ForgePerson, IssueEvent, IssueTracking, TrackedIssue } from '../../../core/contracts/index.ts';
 import { isForgeRefusal, unlessNotFound } from '../shared/errors.ts';
-import { giteaAuthor, listOf, type GiteaApi } from './api.ts';
+import { giteaAuthor, giteaIssue, listOf, type GiteaApi } from './api.ts';
 
 const person = giteaAuthor.transform(({ author, bot }): ForgePerson => ({ id: author, login: author, bot }));
 const label = z.object({ id: z.int(), name: z.string() });
-const issue = z.object({
-  id: z.int(),
-  number: z.int(),
-  html_url: z.string(),
-  title: z.string(),
-  body: z.string(),
-  state: z.string(),
+const issue = giteaIssue.extend({
   labels: listOf(label),
   assignees: listOf(person),
   user: person,
   created_at: z.string(),
   updated_at: z.string(),
-  pull_request: z.unknown().optional(),
   repository: z.object({ id: z.int(), full_name: z.string() }).nullish(),
 });
 const comment = z.object({

@@ -2,19 +2,10 @@ import * as z from 'zod';
 import type { ForgeIssue } from '../../../core/contracts/index.ts';
 import type { IssueDriver } from '../shared/driver.ts';
 import { unlessNotFound } from '../shared/errors.ts';
-import { askForEach, listOf, type GiteaApi } from './api.ts';
+import { askForEach, giteaIssue, listOf, type GiteaApi } from './api.ts';
 import { giteaIssueTracking } from './issue-tracking.ts';
 import { readGiteaPull } from './pull-request-fields.ts';
 
-const issue = z.object({
-  id: z.int(),
-  number: z.int(),
-  html_url: z.string(),
-  title: z.string(),
-  body: z.string(),
-  state: z.string(),
-  pull_request: z.unknown().optional(),
-});
 const event = z.object({
   id: z.int(),
   ref_action: z.string().default(''),
@@ -23,7 +14,7 @@ const event = z.object({
 
 const MENTIONED_NUMBER = /(?:#|\/issues\/)([1-9]\d{0,8})\b/g;
 
-function toIssue({ number, html_url: url, title, state }: z.infer<typeof issue>): ForgeIssue {
+function toIssue({ number, html_url: url, title, state }: z.infer<typeof giteaIssue>): ForgeIssue {
   return { number, url, title, open: state === 'open' };
 }
 
@@ -32,7 +23,7 @@ export function giteaIssues(api: GiteaApi): IssueDriver {
   const path = `${api.path}/issues`;
   return {
     tracking: giteaIssueTracking(api),
-    get: async (number) => toIssue(await client.get(`${path}/${number}`, issue)),
+    get: async (number) => toIssue(await client.get(`${path}/${number}`, giteaIssue)),
 
     // Each server has its own closing words, so the text only gives the candidates, and their timelines decide.
     async closedBy(request) {
@@ -41,7 +32,7 @@ export function giteaIssues(api: GiteaApi): IssueDriver {
         [...`${title}\n${body}`.matchAll(MENTIONED_NUMBER)].map(([, each]) => Number(each)),
       );
       const closed = await askForEach([...numbers], async (number) => {
-        const found = await unlessNotFound(client.get(`${path}/${number}`, issue));
+        const found = await unlessNotFound(client.get(`${path}/${number}`, giteaIssue));
         if (found === null || found.pull_request) return [];
         const events = await api.all(`${path}/${number}/timeline`, listOf(event));
         const isClosed = events.some(
@@ -54,14 +45,14 @@ export function giteaIssues(api: GiteaApi): IssueDriver {
 
     async mine(limit) {
       const query = { type: 'issues', state: 'all', created_by: await api.me() };
-      return (await api.all(path, listOf(issue), query, limit)).map((each) => ({
+      return (await api.all(path, listOf(giteaIssue), query, limit)).map((each) => ({
         ...toIssue(each),
         body: each.body,
       }));
     },
 
-    create: async (title, body) => toIssue(await client.write('POST', path, { title, body }, issue)),
+    create: async (title, body) => toIssue(await client.write('POST', path, { title, body }, giteaIssue)),
     close: async (number) =>
-      toIssue(await client.write('PATCH', `${path}/${number}`, { state: 'closed' }, issue)),
+      toIssue(await client.write('PATCH', `${path}/${number}`, { state: 'closed' }, giteaIssue)),
   };
 }
