@@ -58,7 +58,7 @@ export default class AuthLinear extends TicketCommand<typeof AuthLinear, SignIn>
     if (remove) return app ? signOutLinearApp(scope) : signOutOfLinear(scope);
     const piped = isatty(0) ? undefined : await readStdin();
     if (!app) return signInToLinear(scope, piped ?? (await askForLinearKey(scope)));
-    const clientCredentials = this.flags['client-credentials'] === true;
+    const clientCredentials = this.flags['client-credentials'];
     return signInLinearApp(scope, { clientId, clientSecret: piped, clientCredentials, port });
   }
 

@@ -88,7 +88,10 @@ export async function runHeadlessAgent(project: Project, run: HeadlessRun): Prom
     }
     await forgetEndedLimit(agent);
     write(outcome.failure === null ? 'Ended.' : `Stopped because ${outcome.failure}.`);
-    if (outcome.failure === null) return await keepLastMessage(project, run, outcome.lastMessage);
+    if (outcome.failure === null) {
+      await keepLastMessage(project, run, outcome.lastMessage);
+      return;
+    }
     throw failed('agent_failed', `The agent stopped because ${outcome.failure}.`, {
       hint: `Its work is kept, and the same command resumes from there. See what it did: less ${shellWord(logPath)}`,
     });

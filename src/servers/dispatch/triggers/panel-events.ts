@@ -127,11 +127,10 @@ async function answer(
   text: string,
 ): Promise<void> {
   const panel = (await findBoard(dispatch))?.panel;
-  if (panel === undefined)
-    return dispatch.ui.warn(
-      'This server cannot answer in the agent panel.',
-      'Sign it in: wt auth linear --app',
-    );
+  if (panel === undefined) {
+    dispatch.ui.warn('This server cannot answer in the agent panel.', 'Sign it in: wt auth linear --app');
+    return;
+  }
   const answered = new AbortController();
   void panel
     .post(session, { id: stableUuid('answer', session, event), type, text })
