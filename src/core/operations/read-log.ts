@@ -118,7 +118,9 @@ function groupEntries(entries: readonly OperationLogEntry[]): EntryGroup[] {
     const isOvertaken = (run: OperationLogEntry): boolean =>
       (branch !== undefined && branchesOf(run)[0] === branch) ||
       (run.command === entry.command && run.subject === entry.subject);
-    unfinished = unfinished.filter((each) => !isOvertaken(lastRunOf(each)));
+    // So it is after an undo of what the unfinished run had done.
+    const undone = changesOf(entry).length > 0 ? groupOf.get(entry.undoes ?? '') : undefined;
+    unfinished = unfinished.filter((each) => each !== undone && !isOvertaken(lastRunOf(each)));
     if (!isComplete(entry)) unfinished.push(group);
   }
   for (const entry of entries) {

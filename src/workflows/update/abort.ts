@@ -75,6 +75,6 @@ export async function restoreStateBeforeUpdate(
   const move = await planExactMove(path, { ...present, intentToAdd }, target);
   if (move.inTheWay.length > 0) throw filesInTheWay(context, move.inTheWay);
   await withSubmodulesFollowing(path, () => moveWithWork(write, move, { from: head, to: before }));
-  await context.savePending(null);
   await releaseWork(context, pending);
+  await context.savePending(null);
 }

@@ -172,8 +172,9 @@ async function checkAndRecord(context: BranchContext, pending: PendingUpdate): P
   const { before, after, work } = pending;
   // Someone may have taken the branch back by hand, or with an abort that was cut short.
   if (after === null || !(await isAncestor(path, after, 'HEAD'))) {
+    await releaseWork(context, pending);
     await context.savePending(null);
-    return releaseWork(context, pending);
+    return;
   }
   const incoming = await compareTrees(path, before, after);
   let owed = await withSetUpFor(context, pending, incoming);
@@ -193,6 +194,6 @@ async function checkAndRecord(context: BranchContext, pending: PendingUpdate): P
     keep: [before],
   });
   await announceMove(context, pending);
-  await context.savePending({ ...owed, phase: 'moved', work: null });
   await releaseWork(context, pending);
+  await context.savePending({ ...owed, phase: 'moved', work: null });
 }

@@ -69,6 +69,7 @@ export async function bringWorkBack(context: BranchContext, pending: PendingUpda
   await context.savePending({ ...pending, phase: 'work', conflicts });
 }
 
+/** Call it once the work is back, and before the pending update, which alone names these refs, lets go of it. */
 export function releaseWork({ path }: BranchContext, pending: PendingUpdate): Promise<void> {
   return deleteRefs(
     path,
