@@ -32,7 +32,9 @@ function statusOf({ status, outcome }: DispatchJob): keyof typeof COLOURS {
 function detailOf({ status, step, worker, outcome, priority }: DispatchJob): string {
   if (status === 'running') return `${step ?? 'plan'} on ${worker ?? 'a worker'}`;
   if (status !== 'waiting') return outcome?.message ?? '';
-  if (outcome) return outcome.code === 'blocked' ? outcome.message : `To be tried again: ${outcome.message}`;
+  // The row names the ticket already, and a narrow terminal must still show the blocker.
+  if (outcome?.code === 'blocked') return outcome.message.replace(/^\S+ is blocked/, 'Blocked');
+  if (outcome) return `To be tried again: ${outcome.message}`;
   if (worker !== null) return 'To be resumed.';
   return priority === undefined ? '' : `Priority: ${priority}`;
 }

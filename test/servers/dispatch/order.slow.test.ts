@@ -32,7 +32,7 @@ describe.for(QUEUE_KINDS)('on the %s queue', (queue) => {
     expect(planned()).toEqual(['APP-1', 'APP-2', 'APP-3']);
     const waiting = 'APP-4 is blocked by APP-2 (Fill the table). The job starts once that is closed.';
     expect(thread('APP-4')).toContain(`**Waiting.** ${waiting}`);
-    expect((await repo.wtx('dispatch', 'status', 'APP-4')).stdout).toContain('APP-4 is blocked by APP-2');
+    expect((await repo.wtx('dispatch', 'status', 'APP-4')).stdout).toContain('Blocked by APP-2');
 
     await dispatch.kill();
     move('APP-2', 'Done');
