@@ -2,6 +2,7 @@ import { readStage } from '../../core/agents/index.ts';
 import { detectForge, forgeWords, pullRequestLabel } from '../../core/forge/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import { hasCommitsBeyond } from '../../git/commits.ts';
+import { singleLine } from '../../system/text.ts';
 import { publishPullRequest } from '../open-pull-request/open-pull-request.ts';
 import { hasUndeliveredCommit, readTicketOnce, type CommitContext, type CommitOptions } from './context.ts';
 
@@ -23,7 +24,7 @@ export async function pullRequestSteps(context: CommitContext): Promise<Step[]> 
 
   const step: Step = {
     name: 'request',
-    title: `Open or update the ${forgeWords(site).noun}${site.forkOf?.(worktree.branch) ? ` in ${site.owner}/${site.name}` : ''}`,
+    title: `Open or update the ${forgeWords(site).noun}${site.forkOf?.(worktree.branch) ? ` in ${site.owner}/${site.name}` : ''}${describeNames(options)}`,
     isDone: async () => !hasUndeliveredCommit(context) && !(await isNeededAnyway(context)),
     run: async () => {
       const { branch, path, ticket } = worktree;
@@ -60,4 +61,11 @@ function changesPullRequest(options: CommitOptions): boolean {
 
 function hasNames({ reviewers = [], labels = [] }: CommitOptions): boolean {
   return reviewers.length + labels.length > 0;
+}
+
+function describeNames({ reviewers = [], labels = [] }: CommitOptions): string {
+  const parts = Object.entries({ reviewers, labels }).flatMap(([kind, names]) =>
+    names.length === 0 ? [] : `${kind}: ${names.join(', ')}`,
+  );
+  return parts.length === 0 ? '' : ` (${singleLine(parts.join('; '))})`;
 }

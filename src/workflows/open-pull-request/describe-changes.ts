@@ -40,11 +40,13 @@ export function readAgentAccount(message: string): AgentAccount {
 }
 
 export function describeChanges(commits: readonly Commit[], account: string, ticket: string | null): string {
-  const subjectOf = ({ subject }: Commit): string =>
-    capitalized(subject.replace(CONVENTIONAL_PREFIX, '').replace(` (${ticket})`, ''));
+  const subjectOf = ({ subject }: Commit): string => subject.replace(` (${ticket})`, '');
   const [only] = commits.length === 1 ? commits : [];
   // The title is already the subject of a single commit.
-  if (only) return paragraphs([reasonOf(only), account]) || `${subjectOf(only).replace(/\.$/, '')}.`;
+  if (only) {
+    const sentence = capitalized(subjectOf(only).replace(CONVENTIONAL_PREFIX, '')).replace(/\.?$/, '.');
+    return paragraphs([reasonOf(only), account]) || sentence;
+  }
   const items = commits.slice(0, MOST_COMMITS).map((commit) => {
     const reason = reasonOf(commit).replace(/^(?=.)/gm, '  ');
     return `- ${subjectOf(commit)} (${commit.id.slice(0, 7)})${reason && `\n\n${reason}\n`}`;

@@ -30,7 +30,7 @@ test.for([
   expect(readAgentAccount(message)).toEqual(account);
 });
 
-test('commits are told without their prefixes, tickets, trailers and wrapping', () => {
+test('commits are told without their tickets, trailers and wrapping', () => {
   const commit = (subject: string, body = '') => ({ id: 'abcdef012', subject, body });
   const why =
     'An empty cart made the total divide by zero, which then\ncrashed the page:\n- on load\n- on save\n\nCo-authored-by: A <a@example.com>';
@@ -47,7 +47,7 @@ test('commits are told without their prefixes, tickets, trailers and wrapping', 
   }).toEqual({
     bare: 'Allow an empty cart.',
     several:
-      'It works.\n\n- Allow an empty cart (abcdef0)\n\n  An empty cart made the total divide by zero, which then crashed the page:\n  - on load\n  - on save\n\n- parseCart (abcdef0)',
+      'It works.\n\n- fix: allow an empty cart (abcdef0)\n\n  An empty cart made the total divide by zero, which then crashed the page:\n  - on load\n  - on save\n\n- test: parseCart (abcdef0)',
     many: '- And 2 more commits',
   });
 });

@@ -166,7 +166,7 @@ test('a stacked pull request targets its parent once that is pushed, and each on
     ofC: '- #2 `a`\n  - #1 `b`\n    - **#3 `c`** (this pull request)',
   });
   expect(shown(forge.request(1).body)).toMatch(
-    /^## What changed and why\n\n- B \(abcdef0\)\n- B \(abcdef0\)\n\n## How it was tested/,
+    /^## What changed and why\n\n- feat: b \(abcdef0\)\n- fix: b \(abcdef0\)\n\n## How it was tested/,
   );
 
   for (const number of [1, 3]) forge.request(number).state = 'closed';
@@ -185,6 +185,9 @@ test.for(['github', 'gitlab'] as const)(
     const work = repo.at((await repo.json('pr', '1')).path).write({ 'a.js': 'a' });
 
     expect((await work.error(2, 'commit', '--label', 'bug,')).message).toBe('--label has an empty name.');
+    expect((await work.wtx('commit', '--label', 'bug', '--dry-run')).stdout).toContain(
+      'request (labels: bug)',
+    );
     const { stdout, stderr } = await work.wtx(
       'commit',
       '-m',
