@@ -6,7 +6,6 @@ import { command } from '../core/tickets/support.ts';
 import { PLAN, PLANNER } from '../servers/dispatch/board.ts';
 import { eventually } from '../servers/dispatch/eventually.ts';
 import { talk } from '../servers/dispatch/talk.ts';
-import { FIXER, fixer, judge, JUDGE, LOG_READER, verifier, VERIFIER } from '../workflows/fix/support.ts';
 import { DO_THE_WORK, says } from '../workflows/start/fixtures.ts';
 import { countIn, OUTAGES, strike, takeRequests } from './outage.ts';
 
@@ -82,12 +81,7 @@ test.for(OUTAGES.filter(({ service, lasts }) => service === 'linear' && lasts))(
 describe('a draft with red CI and a review comment', () => {
   async function openDraft(context: TestContext) {
     const scene = await talk(context, 'embedded', QUIET);
-    const { forge, model } = scene;
-    model
-      .when(JUDGE, judge)
-      .when(LOG_READER, judge)
-      .when(FIXER, fixer('fixed', 'greet.js'))
-      .when(VERIFIER, verifier());
+    const { forge } = scene;
     await scene.moveTo('Build');
     await scene.nextEnding();
     const request = forge.request(1);

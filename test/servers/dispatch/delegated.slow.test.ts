@@ -48,6 +48,7 @@ test('with the real Claude Code, a delegated ticket goes from a question to a re
       /Continue APP-1 from where/,
       on('Write', 'greet.js', { content: 'console.log("helo");\n' }),
       ...edit('.wtx/plan.md', '[ ]', '[x]'),
+      { tool: 'mcp__wtx__comment_on_ticket', input: { id: 'APP-1', body: 'Nearly there.' } },
       { text: CLOSING },
     )
     .when(LOG_READER, judge)
@@ -93,12 +94,14 @@ test('with the real Claude Code, a delegated ticket goes from a question to a re
     file: forge.remote.git('show', `${request.branch}:greet.js`),
     state: forge.request(1).state,
     plan: comments('APP-1', 'Implementation Plan')[0].body,
+    notes: comments('APP-1', 'Note from the agent').length,
     plannerRuns: model.runs(PLANNER).length,
   }).toEqual({
     answer: expect.stringMatching(/^Fixed in/m),
     file: 'console.log("hello there");',
     state: 'open',
     plan: expect.stringContaining('- [x] Write greet.js\n- [x] Test it'),
+    notes: 1,
     plannerRuns: 1,
   });
   expect(await jobsOf(repo, 'APP-2')).toEqual(['APP-2 build waiting blocked']);

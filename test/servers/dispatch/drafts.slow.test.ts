@@ -1,14 +1,5 @@
 import { expect, test } from 'vitest';
-import {
-  FIXER,
-  fixer,
-  judge,
-  JUDGE,
-  LOG_READER,
-  threadsIn,
-  verifier,
-  VERIFIER,
-} from '../../workflows/fix/support.ts';
+import { FIXER, JUDGE, LOG_READER, threadsIn } from '../../workflows/fix/support.ts';
 import { says } from '../../workflows/start/fixtures.ts';
 import { jobsOf } from './board.ts';
 import { QUEUE_KINDS } from './either-queue.ts';
@@ -19,12 +10,7 @@ const RED = [{ name: 'unit', state: 'failed', log: 'expected hello, got APP-1' }
 
 async function openDraft(context, queue: (typeof QUEUE_KINDS)[number], dispatch = {}) {
   const scene = await talk(context, queue, { dispatch: { draft_interval: '1s', ...dispatch } });
-  const { model, forge } = scene;
-  model
-    .when(JUDGE, judge)
-    .when(LOG_READER, judge)
-    .when(FIXER, fixer('fixed', 'greet.js'))
-    .when(VERIFIER, verifier());
+  const { forge } = scene;
   await scene.moveTo('Build');
   expect(await scene.nextEnding()).toContain('A draft is open');
   /** Returns once the watcher has looked at the pull request from beginning to end. */

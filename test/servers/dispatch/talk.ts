@@ -1,5 +1,6 @@
 import type { TestContext } from 'vitest';
 import { agreeable } from '../../workflows/commit/fixtures.ts';
+import { FIXER, fixer, judge, JUDGE, LOG_READER, verifier, VERIFIER } from '../../workflows/fix/support.ts';
 import { board } from './board.ts';
 import { startDispatch, type QUEUE_KINDS } from './either-queue.ts';
 import { eventually } from './eventually.ts';
@@ -10,7 +11,11 @@ const TICKET_STATES = { review: 'Review', failed: 'Stuck', needs_input: 'Waiting
 export async function talk(context: TestContext, queue: (typeof QUEUE_KINDS)[number], settings: object = {}) {
   const scene = await board({ ticket_states: TICKET_STATES, ...settings });
   const { repo, linear, model } = scene;
-  agreeable(model);
+  agreeable(model)
+    .when(JUDGE, judge)
+    .when(LOG_READER, judge)
+    .when(FIXER, fixer('fixed', 'greet.js'))
+    .when(VERIFIER, verifier());
   const dispatch = await startDispatch(context, repo, queue);
   let ended = 0;
   const lastJobComment = () => scene.comments('APP-1', 'wtx dispatch').at(-1);

@@ -61,8 +61,11 @@ test('the planner and the agent ask, people answer, and the ticket shows all of 
 
   // The ticks stand for files that only this clone has.
   const clone = box.repo({}, 'clone');
-  for (const _ of ['adopts', 'syncs'])
-    expect((await clone.json('start', 'ENG-1', '--no-launch')).tasks).toMatchObject({ done: 0, total: 2 });
+  for (const run of ['adopts', 'syncs'])
+    expect((await clone.json('start', 'ENG-1', '--no-launch')).tasks, run).toMatchObject({
+      done: 0,
+      total: 2,
+    });
   expect(bodies('Implementation Plan')[0]).toContain('[x] Write greet.js');
 });
 

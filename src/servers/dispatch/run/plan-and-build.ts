@@ -113,6 +113,7 @@ async function plan(run: JobRun, earlier: Task | null): Promise<StartOutput> {
 async function endPlanning(run: JobRun, planned: StartOutput, earlier: Task | null): Promise<JobResult> {
   await checkPosted(run, 'plan');
   const task = await readTask(run.project.repo, planned.branch);
+  // After an earlier attempt, the plan that this one found may be the job's own.
   const isSame = earlier?.planDigest === task?.planDigest && run.job.step === null;
   const isRevision =
     stageOf(earlier) === 'awaiting_approval' && earlier?.planCommentId === task?.planCommentId;
@@ -135,6 +136,7 @@ async function build(run: JobRun, planned: StartOutput, earlier: Task | null): P
   const work = await implement(run, planned);
   const { settings } = await openProject({ ...scope, cwd: work.path });
   const needsTest = settings.workflow.user_testing === 'required';
+  // An earlier attempt at this job may have done the work, and left the stage as this one found it.
   const hasWorked =
     planned.stage === 'awaiting_approval' ||
     planned.stage === 'implementing' ||
