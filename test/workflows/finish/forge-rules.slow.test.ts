@@ -15,8 +15,13 @@ describe.for(FORGES)('%s', (type) => {
       last: 'feat: change',
     });
 
-    // More calls than CI and the merge would make by themselves.
-    forge.rules.headLag = 9;
+    // The forge sees the bump only well after its CI has passed.
+    forge.rules.headLag = Infinity;
+    let timer: NodeJS.Timeout | undefined;
+    forge.ci = (commit) => {
+      if (commit !== forge.request(1).head) timer ??= setTimeout(() => (forge.rules.headLag = 0), 6000);
+      return [{ name: 'test', state: 'passed' }];
+    };
     const { stderr } = await work.wtx('finish', '--yes', '--merge', 'merge');
     expect(repo.read('package.json'), stderr).toBe(manifest('1.1.0'));
   });
