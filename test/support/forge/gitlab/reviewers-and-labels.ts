@@ -2,6 +2,7 @@ import { ok, paged, type Routes } from '../http.ts';
 import { standingReviews } from '../merge-rules.ts';
 import { USER, type StoredRequest } from '../records.ts';
 import type { ForgeServer } from '../server.ts';
+import { findRequest } from './requests.ts';
 
 export const REVIEWER_MUTATIONS = `
   scalar UserID
@@ -24,7 +25,7 @@ const reviewersOf = ({ awaitedReviewers, reviews }: StoredRequest) => [
 export function reviewerAndLabelRoutes(server: ForgeServer): Routes {
   return {
     'GET /merge_requests/:iid/reviewers': ({ iid }) => {
-      const request = server.request(Number(iid));
+      const request = findRequest(server, iid);
       return ok(
         reviewersOf(request).map((username, id) => {
           const verdict = standingReviews(request).find(({ author }) => author === username)?.verdict;
