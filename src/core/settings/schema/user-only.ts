@@ -124,7 +124,7 @@ const dispatchSection = z.object({
   states: states.prefault({}),
   teams: textList.describe('The keys of the teams to serve. Empty: every team.'),
   people: textList.describe(
-    'Whose moves, replies and delegations start jobs, by email address or Linear ID. Empty: everyone in the workspace.',
+    'Whose moves, replies, delegations and review comments start jobs, by email address, Linear ID or name on the forge. Empty: everyone in the workspace.',
   ),
   parallel: z.int().positive().default(2).describe('How many jobs one server or worker runs at once.'),
   timeout: timeLimit.default('2h').describe('The time limit of each attempt at a job.'),
