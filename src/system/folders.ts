@@ -1,4 +1,4 @@
-import { rename, rm } from 'node:fs/promises';
+import { rename, rm, rmdir } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { digest } from './digest.ts';
 import { failed, hasCode } from './errors.ts';
@@ -73,4 +73,11 @@ async function copyFolder(from: string, to: string): Promise<void> {
   throw failed('copy_failed', `${basename(from)} could not be copied to ${dirname(to)}.`, {
     details: linesOf(stderr).slice(0, 5),
   });
+}
+
+/** Removes that many of the folders above a path, nearest first, as far as they are empty. */
+export async function removeEmptyParents(path: string, levels: number): Promise<void> {
+  let folder = path;
+  for (let level = 0; level < levels; level += 1)
+    await rmdir((folder = dirname(folder))).catch(() => undefined);
 }

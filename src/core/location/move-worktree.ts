@@ -1,5 +1,5 @@
 // Moves a worktree on purpose. `git worktree move` refuses one with submodules, and cannot move a folder into itself.
-import { mkdir, realpath, rm, rmdir } from 'node:fs/promises';
+import { mkdir, realpath, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { adminDirNamed } from '../../git/admin-dir.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -7,7 +7,7 @@ import { readDotGitLink } from '../../git/worktree-links.ts';
 import { digest } from '../../system/digest.ts';
 import { hasCode, messageOf, refused } from '../../system/errors.ts';
 import { isWithin, readText, writeText } from '../../system/files.ts';
-import { isMoveHalfDone, moveFolder } from '../../system/folders.ts';
+import { isMoveHalfDone, moveFolder, removeEmptyParents } from '../../system/folders.ts';
 import { withRepositoryLock, withWorktreesLock } from '../operations/index.ts';
 import { relinkWorktree } from './repair-links.ts';
 import { replaceWorktreePath } from './rewrite-stored-paths.ts';
@@ -44,7 +44,7 @@ export function moveWorktreeFolder(repo: Repository, move: FolderMove): Promise<
     try {
       if (!hasArrived && interim !== null && (await adminNameAt(interim)) === null)
         await moveFolder(from, interim);
-      if (!hasArrived && interim !== null) await removeEmptyParents(move);
+      if (!hasArrived && interim !== null) await removeEmptyParents(from, move.ownParents);
       await mkdir(dirname(to), { recursive: true });
       if (!hasArrived || (await isMoveHalfDone(source, to))) await moveFolder(source, to);
     } catch (error) {
@@ -59,7 +59,7 @@ export function moveWorktreeFolder(repo: Repository, move: FolderMove): Promise<
     await relinkWorktree({ adminDir: adminDirNamed(repo, name), to });
     await replaceWorktreePath(repo, [from, ...(interim === null ? [] : [interim])], to);
     if ((await readText(lockOf(name))) === LOCK_REASON) await rm(lockOf(name));
-    await removeEmptyParents(move);
+    await removeEmptyParents(from, move.ownParents);
   };
   return withRepositoryLock(repo, { kind: 'relocation' }, () => withWorktreesLock(repo, work));
 }
@@ -68,10 +68,4 @@ export function moveWorktreeFolder(repo: Repository, move: FolderMove): Promise<
 async function adminNameAt(path: string): Promise<string | null> {
   const link = (await realpath(path).catch(() => null)) === path ? readDotGitLink(path) : null;
   return link !== null && basename(dirname(link)) === 'worktrees' ? basename(link) : null;
-}
-
-async function removeEmptyParents({ from, ownParents }: FolderMove): Promise<void> {
-  let folder = from;
-  for (let level = 0; level < ownParents; level += 1)
-    await rmdir((folder = dirname(folder))).catch(() => undefined);
 }

@@ -1,5 +1,5 @@
 // The changes that take a worktree and a branch into the trash. Each is safe to repeat after a kill.
-import { mkdir, rename, rm, rmdir } from 'node:fs/promises';
+import { mkdir, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { adminDirNamed, isAdminDirOf } from '../../git/admin-dir.ts';
 import { readBranchConfig, removeBranchConfig } from '../../git/config.ts';
@@ -14,7 +14,7 @@ import { findFolderFault, IN_TRANSIT } from '../../git/worktree-links.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { moveRef, setRefs } from '../../git/write-refs.ts';
 import { exists, readText, unlessMissing, writeText } from '../../system/files.ts';
-import { isMoveHalfDone, moveFolder } from '../../system/folders.ts';
+import { isMoveHalfDone, moveFolder, removeEmptyParents } from '../../system/folders.ts';
 import { branchDataKey } from '../branches/index.ts';
 import { withWorktreesLock } from '../operations/index.ts';
 import { branchDataPath, runPath } from '../storage/index.ts';
@@ -71,7 +71,7 @@ export async function trashAdminDir(repo: Repository, entry: WorktreeEntry): Pro
     await withWorktreesLock(repo, async () => {
       const isReplaced = findFolderFault(repo.commonDir, path) === null;
       if (!isReplaced && (await isAdminDirOf(adminDir, path))) await rename(adminDir, saved);
-      await removeEmptyParents(path, entry.branch);
+      await removeEmptyParents(path, countOwnParents(path, entry.branch));
     });
   }
   await moveStoredData(repo, entry, 'set-up.json', 'to trash');
@@ -134,9 +134,7 @@ function gitLockFile(repo: Repository, { worktree }: WorktreeEntry): string {
 }
 
 /** Only folders that the branch's name gave rise to, such as `feat`. Any other may be there on purpose. */
-async function removeEmptyParents(path: string, branch: string | null): Promise<void> {
+function countOwnParents(path: string, branch: string | null): number {
   const start = branch === null ? -1 : `${path}/`.lastIndexOf(`/${branch}/`);
-  for (let folder = dirname(path); start > 0 && folder.length > start; folder = dirname(folder)) {
-    await rmdir(folder).catch(() => undefined);
-  }
+  return start > 0 ? path.slice(start + 1).split('/').length - 1 : 0;
 }

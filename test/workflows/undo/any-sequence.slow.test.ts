@@ -126,6 +126,6 @@ test('random operations and edits, undone in reverse, pass through the same file
     for (const reverse of reversals.toReversed()) await reverse();
     expect((await repo.error(3, 'undo', '--last')).code).toBe('nothing_to_undo');
   });
-  await fc.assert(property, { seed: Number(process.env.SEED ?? 17), numRuns: 3, endOnFailure: true });
+  await fc.assert(property, { seed: 17, numRuns: 3, endOnFailure: true });
   expect([...undone].sort(), 'Choose a seed that reaches every action').toEqual(Object.keys(ACTIONS).sort());
 }, 600_000);
