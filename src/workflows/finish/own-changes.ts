@@ -136,11 +136,11 @@ export async function refuseDoubtfulCommits(context: FinishContext): Promise<voi
     context.warn(`${doubt} Those changes are merged too.`);
     return;
   }
-  const rebase = `git rebase --onto ${tip.slice(0, 12)} ${newest.slice(0, 12)}`;
+  const update = `wt update ${shellWord(branch)} --onto ${shellWord(target)}`;
   const finish = `wt finish ${shellWord(branch)} --into ${shellWord(target)}`;
   throw refused(reverted.length > 0 ? 'merged_and_reverted' : 'parent_not_merged', doubt, {
     details: truncateList(commits.map(({ id, subject }) => singleLine(`${id.slice(0, 7)} ${subject}`))),
-    hint: `To leave them out, run this in its worktree first: ${rebase}\nTo merge them too: ${finish}`,
+    hint: `To leave them out: ${update}\nTo merge them too: ${finish}`,
   });
 }
 

@@ -16,7 +16,10 @@ async function stack(childFiles: Record<string, string> = { 'child.txt': 'child\
   const box = new Sandbox();
   const repo = box.repo({ 'list.txt': lines() });
   const parent = await repo.create('parent');
-  parent.commit({ 'list.txt': lines('draft'), 'parent.txt': 'parent\n' }, 'feat: parent');
+  parent.write({ 'list.txt': lines('draft'), 'parent.txt': 'parent\n' }).git('add', '--all');
+  // A squash that is made in the same second as the commit would be that very commit.
+  const env = { GIT_COMMITTER_DATE: new Date(Date.now() - 2000).toISOString() };
+  await parent.run('git', ['commit', '--quiet', '--message', 'feat: parent'], { env });
   const child = await repo.create('child', '--base', 'parent');
   child.commit(childFiles, 'feat: child');
   return { box, repo, parent, child };
@@ -163,7 +166,7 @@ test("a destroyed parent's commits land only when asked for, and both ways out w
       code: 'parent_not_merged',
       details: [expect.stringContaining('feat: parent')],
     });
-    if (!keepsThem) child.git(...error.hint.match(/git (rebase .*)/)[1].split(' '));
+    if (!keepsThem) await child.json(...error.hint.match(/wt (update .*)/)[1].split(' '));
     await child.json('finish', '--yes', ...(keepsThem ? ['--into', 'main'] : []));
     expect({ child: repo.has('child.txt'), parent: repo.has('parent.txt') }).toEqual({
       child: true,
@@ -213,7 +216,7 @@ test.for([true, false])(
     parent.commit({ 'fix.txt': '' }, 'fix: the reason for the revert');
     const error = await parent.error(3, 'finish', '--yes');
     expect(error.code).toBe('merged_and_reverted');
-    if (!again) parent.git(...error.hint.match(/git (rebase .*)/)[1].split(' '));
+    if (!again) await parent.json(...error.hint.match(/wt (update .*)/)[1].split(' '));
     await parent.json('finish', '--yes', ...(again ? ['--into', 'main'] : []));
     expect({ feature: repo.has('parent.txt'), fix: repo.has('fix.txt') }).toEqual({
       feature: again,
