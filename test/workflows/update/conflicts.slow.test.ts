@@ -84,6 +84,8 @@ test('work that is set aside comes back after git alone has concluded or aborted
   work.write(RESOLVED).git('commit', '--quiet', '--all', '--no-edit');
   for (const command of [['commit'], ['finish', '--yes'], ['remove', 'a']])
     expect((await work.error(3, ...command)).hint).toContain('wt update a');
+  const rehearsal = JSON.parse((await work.wtx('finish', '--rehearse', '--json')).stdout);
+  expect(rehearsal).toMatchObject({ landed: [], held: [{ branch: 'a', reason: 'operation_in_progress' }] });
   await update(work, 0);
   expect(workOf(work).status).toBe(before.status);
 });

@@ -4,6 +4,7 @@ import {
   permanentBranches,
   readBranchRecord,
   readRecords,
+  refuseIfWorkIsSetAside,
   stackParents,
 } from '../../../core/branches/index.ts';
 import { shippingFor } from '../../../core/forge/index.ts';
@@ -79,12 +80,12 @@ async function loadMember(batch: BatchContext, subject: FinishSubject): Promise<
     return null;
   }
   // Without its worktree, the checks that it is clean pass, and none of them repairs anything there.
-  const isSetAside = rehearse && worktree?.isMissing === false;
+  const isOnlyRead = rehearse && worktree?.isMissing === false;
   const context = new FinishContext(
     project,
     options,
     batch.operation,
-    isSetAside ? { ...start, worktree: null } : start,
+    isOnlyRead ? { ...start, worktree: null } : start,
   );
   if (!rehearse) await recordCommitOfKilledRun(context);
 
@@ -101,11 +102,12 @@ async function loadMember(batch: BatchContext, subject: FinishSubject): Promise<
     hasUncommittedWork: false,
   };
   if (journal.merged) noteMerged(batch, member);
-  else if (isSetAside) await takeInUncommittedWork(member, worktree.path);
+  else if (isOnlyRead) await takeInUncommittedWork(member, worktree.path);
   return member;
 }
 
 async function takeInUncommittedWork(member: BatchMember, path: string): Promise<void> {
+  await refuseIfWorkIsSetAside(member.context.project.repo, member.branch);
   if ((await listChanges(path)).length === 0) return;
   member.context.head = await commitBackup(path, await treeOfFiles(path), 'chore: uncommitted work');
   member.hasUncommittedWork = true;
