@@ -29,7 +29,7 @@ export default class Update extends WtxCommand<typeof Update, UpdateResult> {
     onto: Flags.string({
       exclusive: ['all'],
       helpValue: '<branch>',
-      summary: 'Make this branch the parent, and move only the own commits there.',
+      summary: "Make this branch the parent, and move only the target's own commits there.",
     }),
     fix: Flags.boolean({ summary: "Have the worktree's agent resolve a conflict, then run the gates." }),
     'leave-conflicts': Flags.boolean({ summary: 'Leave a conflict in the worktree, for you to resolve.' }),

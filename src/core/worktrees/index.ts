@@ -72,7 +72,14 @@ export { dropUnusedForwardingLinks, isForwardingLink } from './forwarding-links.
 export { refuseUntrustedCommands, runHook, runHooks } from './hooks.ts';
 export { findDotGits, holdsUniqueWork, relinkSubmodules } from './inner-repositories.ts';
 export { revertInterruptedWrite } from './interrupted-write.ts';
-export { enterWorktree, goHome, leaveWorktree, previousWorktreePath, rememberMove } from './navigation.ts';
+export {
+  enterWorktree,
+  goHome,
+  leaveWorktree,
+  previousWorktreePath,
+  rememberMove,
+  withShellKeptInWorktree,
+} from './navigation.ts';
 export {
   checkPlacementSettings,
   hideFromCheckout,

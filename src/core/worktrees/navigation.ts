@@ -1,3 +1,4 @@
+import { stat } from 'node:fs/promises';
 import * as z from 'zod';
 import { mainCheckoutPath } from '../../git/main-checkout.ts';
 import { readDocument } from '../../system/json-documents.ts';
@@ -24,6 +25,23 @@ export function goHome(project: Project, path = project.repo.mainPath): { path: 
 export async function leaveWorktree(project: Project, path: string): Promise<void> {
   const home = await mainCheckoutPath(project.repo);
   goHome(project, home === path ? project.repo.mainPath : home);
+}
+
+/** Git removes a folder with its last file, and may make another of the same name. A shell stays in the removed one. */
+export async function withShellKeptInWorktree<T>(project: Project, work: () => Promise<T>): Promise<T> {
+  const { repo, cwd, ui } = project;
+  const readInode = (): Promise<number | null> =>
+    stat(cwd).then(
+      ({ ino }) => ino,
+      () => null,
+    );
+  const before = await readInode();
+  try {
+    return await work();
+  } finally {
+    if (repo.currentPath !== null && (await readInode()) !== before)
+      ui.moveShell(arrivalDirectory(repo.currentPath, repo.currentPath, cwd));
+  }
 }
 
 export function rememberMove({ repo, dryRun }: Project, to: string): void {

@@ -7,7 +7,9 @@ import {
   readRecords,
   recordFor,
   refuseParentCycle,
+  splitRemoteBranch,
   stackParents,
+  type KnownBranches,
 } from '../../core/branches/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import {
@@ -18,7 +20,7 @@ import {
 } from '../../core/worktrees/index.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { badUsage, refused } from '../../system/errors.ts';
-import { shellWord } from '../../system/text.ts';
+import { closestMatch, shellWord } from '../../system/text.ts';
 import { recordOf, type ChosenBranch, type Stacks, type UpdateOptions } from './context.ts';
 
 export async function readStacks(project: Project, worktrees: readonly Worktree[]): Promise<Stacks> {
@@ -61,6 +63,22 @@ export async function chooseBranches(
   for (const { branch } of options.abort ? [] : chosen) refuseParentCycle(parents, branch, stacks.trunk);
   const depthOf = ({ branch }: ChosenBranch): number => ancestorsInStack(parents, branch).length;
   return chosen.toSorted((a, b) => depthOf(a) - depthOf(b));
+}
+
+/** For `--onto`. It follows the fetch, since the new parent may be only on the remote. */
+export function refuseUnknownParent({ repo }: Project, known: KnownBranches, onto: string): void {
+  const names = [...known.local, ...known.remote];
+  if (names.includes(onto)) return;
+  const plain = splitRemoteBranch(repo, onto)?.branch;
+  if (plain !== undefined && names.includes(plain)) {
+    throw badUsage('no_such_base', 'A parent is named without its remote.', {
+      hint: `Run the same command again with --onto ${shellWord(plain)}`,
+    });
+  }
+  const similar = closestMatch(onto, names);
+  throw badUsage('no_such_base', `There is no branch "${onto}" to move onto.`, {
+    hint: similar === null ? 'See which there are: git branch --all' : `Did you mean ${similar}?`,
+  });
 }
 
 /** The main checkout is the person's own place, so a branch there is taken only if wtx made it. */

@@ -24,6 +24,7 @@ import { shellWord, singleLine, truncateList } from '../../system/text.ts';
 import { restoreStateBeforeUpdate } from './abort.ts';
 import { announceMove, completeUpdate, runSetUp } from './after-move.ts';
 import type { BranchContext } from './context.ts';
+import { warnOfDroppedCommits } from './dropped-commits.ts';
 import { concludeGitOperation, startGitOperation } from './git-operation.ts';
 import { branchChange, keepForUndo, newPendingUpdate, titleOfUpdate, withSetUpFor } from './move-branch.ts';
 import type { UpdatePlan } from './plan-update.ts';
@@ -42,6 +43,7 @@ export async function stopAtConflicts(
   const conflict = describeConflict(context, plan);
   if (status === null || move === null || project.dryRun || !(await isToBeResolved(context, conflict)))
     throw conflict;
+  await warnOfDroppedCommits(context, plan);
   const start = async (): Promise<void> => {
     const pending = await setWorkAside(
       context,

@@ -28,6 +28,8 @@ export interface UpdatePlan {
   start: string;
   /** The newest inherited commits that are left out. */
   superseded: string[];
+  /** Some inherited commit has no copy in the parent, as it would have after a plain rebase. */
+  leavesCommitsBehind: boolean;
   /** For a rebase. */
   picks: TrialRebase['picks'];
   /** What the branch will hold. For a fast-forward, this is the commit that it moves to. */
@@ -75,9 +77,11 @@ export async function planUpdate(
     divergence = { ...divergence, superseded: [start], own: [] };
     trial = (await tryUpdate(context, divergence)) ?? trial;
   }
-  const { onto, superseded } = divergence;
+  const { onto, superseded, commits, own } = divergence;
+  const leavesCommitsBehind = commits.some((commit) => !commit.isUpstream && !own.includes(commit));
   const arrived = await countArrivals(context, divergence);
-  return { parent: parent.branch, onto, before, start, superseded, lease: null, ...trial, arrived, isMerged };
+  const ends = { parent: parent.branch, onto, before, start };
+  return { ...ends, superseded, leavesCommitsBehind, lease: null, ...trial, arrived, isMerged };
 }
 
 /** A base branch only ever catches up with its remote. Null if it has nothing to catch up with. */
@@ -95,7 +99,15 @@ export async function planCatchingUp(context: BranchContext, before: string): Pr
     });
   }
   const ends = { parent, onto, before, start: before };
-  return { ...ends, ...fastForwardTo(onto), superseded: [], arrived: behind, isMerged: false, lease: null };
+  return {
+    ...ends,
+    ...fastForwardTo(onto),
+    superseded: [],
+    leavesCommitsBehind: false,
+    arrived: behind,
+    isMerged: false,
+    lease: null,
+  };
 }
 
 /** Updating a branch that is behind its own remote branch would make the two diverge, so those commits come first. */

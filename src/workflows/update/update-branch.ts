@@ -4,16 +4,16 @@ import { withRepositoryLocks } from '../../core/operations/index.ts';
 import { refuseUnlessOwnFolder, revertInterruptedWrite } from '../../core/worktrees/index.ts';
 import { planCarryingWork } from '../../git/carry-work/plan-move.ts';
 import { cleanAt, readWorkStatus, type WorkStatus } from '../../git/carry-work/read-work.ts';
-import { commitsOnlyIn } from '../../git/commits.ts';
 import { findGitOperation } from '../../git/operation-in-progress.ts';
 import { branchRef, isAncestor, resolveCommit } from '../../git/refs.ts';
 import { hasUnfinishedWrite } from '../../git/unfinished-write.ts';
 import { bytePathOf, decodeBytePath } from '../../system/byte-paths.ts';
 import { badUsage, explainError, failed, isInterruption, paused, refused } from '../../system/errors.ts';
 import { throwIfInterrupted } from '../../system/interruption.ts';
-import { joinTruncated, shellWord, singleLine } from '../../system/text.ts';
+import { shellWord } from '../../system/text.ts';
 import { completeUpdate, recordFork } from './after-move.ts';
 import { BranchContext, recordOf, type ChosenBranch, type UpdateContext } from './context.ts';
+import { warnOfDroppedCommits } from './dropped-commits.ts';
 import { findParent, findUpdateSource, type ParentBranch } from './find-parent.ts';
 import {
   filesInTheWay,
@@ -127,10 +127,10 @@ async function bringUpToDate(context: BranchContext, head: string): Promise<void
   const ends = { before: cleanAt(head), after: cleanAt(plan.tree) };
   const move = status && (await planCarryingWork(context.path, status, ends));
   if (move !== null && move.inTheWay.length > 0) throw filesInTheWay(context, move.inTheWay);
-  await warnOfDroppedCommits(context, plan);
   if (plan.conflicts !== null || move?.conflicts.length)
     return (await import('./conflicts.ts')).stopAtConflicts(context, plan, status, move);
 
+  await warnOfDroppedCommits(context, plan);
   await moveBranch(context, plan, move).catch(async (error: unknown) => {
     if (!isInterruption(error))
       await completeIfMoved(context, await resolveCommit(context.path, branchRef(branch)));
@@ -178,22 +178,6 @@ function refuseIfDoneWith(
   throw refused('already_merged', `It is merged into ${parent}.`, {
     hint: `To remove it: wt cleanup\nTo work on from ${parent}: wt update ${shellWord(branch)} --rebase`,
   });
-}
-
-/** A parent that was reset may have meant to leave its last commits to this branch, which would then be their only home. */
-async function warnOfDroppedCommits(
-  { project, branch, path }: BranchContext,
-  plan: UpdatePlan,
-): Promise<void> {
-  const [newest] = plan.superseded;
-  if (newest === undefined || plan.arrived > 0 || plan.isMerged) return;
-  const subjects = (await commitsOnlyIn(path, newest, [plan.onto])).map(
-    ({ id, subject }) => `${id.slice(0, 7)} ${subject}`,
-  );
-  project.ui.warn(
-    singleLine(`${branch} loses what ${plan.parent} does not have: ${joinTruncated(subjects)}`),
-    `To get it back: wt undo --last ${shellWord(branch)}`,
-  );
 }
 
 async function recordNewParent(

@@ -15,13 +15,13 @@ import pLimit from 'p-limit';
 import { ancestorsInStack, openBranchComparer, readKnownBranches } from '../../core/branches/index.ts';
 import { runOperation } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
+import { withShellKeptInWorktree } from '../../core/worktrees/index.ts';
 import { isSettingOn } from '../../git/config.ts';
 import { branchRef } from '../../git/refs.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
-import { badUsage } from '../../system/errors.ts';
 import { settleAll } from '../../system/settle-all.ts';
 import { joinTruncated } from '../../system/text.ts';
-import { chooseBranches, readStacks } from './choose-branches.ts';
+import { chooseBranches, readStacks, refuseUnknownParent } from './choose-branches.ts';
 import type { UpdateContext, UpdateOptions } from './context.ts';
 import { fetchBranches } from './fetch-branches.ts';
 import type { BranchUpdate, UpdateResult } from './result.ts';
@@ -42,11 +42,7 @@ export async function updateBranches(project: Project, options: UpdateOptions = 
     readKnownBranches(project.repo),
     openBranchComparer(project, stacks.records),
   ]);
-  const { onto } = options;
-  if (onto !== undefined && ![...known.local, ...known.remote].includes(onto))
-    throw badUsage('no_such_base', `There is no branch "${onto}" to move onto.`, {
-      hint: 'See which there are: git branch --all',
-    });
+  if (options.onto !== undefined) refuseUnknownParent(project, known, options.onto);
 
   const names = chosen.map(({ branch }) => branch);
   const about = {
@@ -57,7 +53,8 @@ export async function updateBranches(project: Project, options: UpdateOptions = 
   };
   return runOperation(project, about, async (operation) => {
     const shared = { project, options, operation, chosen, worktrees, known, goneFromRemote, comparer };
-    const results = await updateParentsFirst({ ...stacks, ...shared, movedTo: new Map(), once: onlyOnce() });
+    const run = { ...stacks, ...shared, movedTo: new Map<string, string>(), once: onlyOnce() };
+    const results = await withShellKeptInWorktree(project, () => updateParentsFirst(run));
     await comparer.save();
     const updated = results.filter(({ status }) => status === 'updated').map(({ branch }) => branch);
     if (updated.length > 0) await operation.record({ summary: `Updated ${joinTruncated(updated)}` });

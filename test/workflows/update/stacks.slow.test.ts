@@ -127,6 +127,43 @@ test('a parent without a worktree is updated, and a deleted one is for a person 
   });
 });
 
+test.for(['--rebase', '--merge'])('%s warns once of a commit that the parent has dropped', async (method) => {
+  const repo = newRepo();
+  const { parent, child } = await stack(repo);
+  const dropped = parent.git('rev-parse', 'HEAD');
+  parent.git('reset', '--quiet', '--hard', 'HEAD^');
+  parent.write({ 'amended.txt': '' }).git('add', '--all');
+  parent.git('commit', '--quiet', '--amend', '--no-edit');
+  repo.commit({ 'main.txt': '' });
+
+  const { stderr } = await repo.wtx('update', '--all', method);
+  expect(stderr).toContain(`child loses what parent does not have: ${dropped.slice(0, 7)} feat: second\n`);
+  expect(child.read('shared.txt')).toBe(lines({ 1: 'first', 9: 'child' }));
+
+  parent.git('commit', '--quiet', '--amend', '--message', 'feat: reworded');
+  repo.commit({ 'later.txt': '' });
+  expect((await repo.wtx('update', '--all', method)).stderr).not.toContain('loses');
+  child.git(...(stderr.match(/git (cherry-pick .*)/)?.[1] ?? '').split(' '));
+  expect(child.read('shared.txt')).toBe(lines({ 1: 'second', 9: 'child' }));
+});
+
+test("a pushed branch lands without a deleted parent's commits, by the command that finish names", async () => {
+  const repo = newRepo();
+  await ForgeServer.start('github', repo);
+  const { child } = await stack(repo);
+  child.git('push', '--quiet', '--set-upstream', 'origin', 'child');
+  repo.write({ '.git/info/exclude': '.wtxrc.yaml\n', '.wtxrc.yaml': 'workflow: {ship: {method: local}}\n' });
+  await repo.json('destroy', 'parent', '--yes');
+  const { hint } = await child.error(3, 'finish', '--yes');
+  expect((await child.error(2, 'update', '--onto', 'origin/main')).hint).toContain('--onto main');
+  await child.json(...hint.match(/wt (update .*)/)[1].split(' '));
+  await repo.json('finish', 'child', '--yes');
+  expect({ shared: repo.read('shared.txt'), hasDropped: repo.has('dropped.txt') }).toEqual({
+    shared: lines({ 9: 'child' }),
+    hasDropped: false,
+  });
+});
+
 test('bad input gets a clear message, and nothing is half done', async () => {
   const repo = newRepo();
   const { parent, child } = await stack(repo);

@@ -125,6 +125,26 @@ test('nothing that git lacks is overwritten, and the worktree is untouched', asy
   });
 });
 
+test('a shell whose folder is removed or made anew is moved, and any other stays', async () => {
+  const repo = newRepo({ 'gone/a.txt': 'a', 'remade/b.txt': 'b' });
+  const work = await repo.create('work');
+  const updateFrom = async (folder: string) => {
+    const file = `${folder}.cd`;
+    const { root } = repo.box;
+    const env = { WTX_CD_FILE: `${root.path}/${file}` };
+    expect((await work.at(folder).run('wtx', ['update'], { env })).exitCode).toBe(0);
+    return root.has(file) ? root.read(file) : null;
+  };
+  repo.commit({ 'kept.txt': '' });
+  expect(await updateFrom('gone')).toBeNull();
+  repo.git('rm', '--quiet', 'gone/a.txt');
+  repo.commit({});
+  expect(await updateFrom('gone')).toBe(work.path);
+  repo.git('mv', 'remade/b.txt', 'remade/c.txt');
+  repo.commit({});
+  expect(await updateFrom('remade')).toBe(`${work.path}/remade`);
+});
+
 test('a rebase gives the commits that git gives, signed, and runs its hooks', async (context) => {
   const keygen = needProgram(context, 'ssh-keygen');
   const repo = newRepo();
