@@ -42,8 +42,10 @@ const schema = z.object({
   committing: z.object({ parent: z.string(), tree: z.string() }).optional(),
   /** The target's commit that wtx has begun to merge into the branch. */
   bringingIn: z.string().nullable(),
-  /** When wtx first looked for CI on a commit. */
-  ciWatch: z.object({ head: z.string(), since: z.iso.datetime() }).optional(),
+  /** When wtx first looked for CI on a commit, or with `wasDraft` when it marked the pull request as ready. */
+  ciWatch: z
+    .object({ head: z.string(), since: z.iso.datetime(), wasDraft: z.boolean().optional() })
+    .optional(),
   /** What was about to be merged. Locally, the target has `commit` if that happened. */
   attempt: merged.pick({ head: true, commit: true, version: true }).nullable(),
   /** `finish` has left the merge of this commit to a reviewer, a maintainer or the forge. */

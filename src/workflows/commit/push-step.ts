@@ -78,7 +78,7 @@ async function checkSubmodules(context: CommitContext, remote: string, commit: s
 function pushFailed({ worktree }: CommitContext, remote: string, { details }: WtxError): WtxError {
   const { branch, isMainline } = worktree;
   const isBehind = details.some((line) => /\((fetch first|non-fast-forward)\)/.test(line));
-  const pull = `The remote has other commits, and wtx never force-pushes. Rebase onto them, then resume: git pull --rebase ${shellWord(remote)} ${shellWord(branch)} && wt commit`;
+  const pull = `The remote has other commits. Rebase onto them, then resume: git pull --rebase ${shellWord(remote)} ${shellWord(branch)} && wt commit`;
   return failed('push_failed', `The work is committed, but ${branch} could not be pushed to ${remote}.`, {
     details: details.filter((line) => !line.startsWith('hint:')),
     hint: isBehind

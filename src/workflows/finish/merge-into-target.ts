@@ -14,6 +14,7 @@ import { findMerge, recordMerge } from './merge-facts.ts';
 import { mergeLocally } from './merge-locally.ts';
 import { mergeOnForge } from './merge-on-forge.ts';
 import { fetchTargetTip } from './target-branch.ts';
+import { waitForCiAgain } from './wait-for-ci.ts';
 
 export const MAX_ROUNDS = 4;
 
@@ -47,11 +48,13 @@ export async function repeatUntilMerged(context: FinishContext, steps: MergeStep
     await confirmMerge(context);
     // Nobody would have agreed to what an agent writes from here on.
     context.fixesLeft = 0;
+    await waitForCiAgain(context);
   }
   while (context.awaiting === null) {
     const unapproved = await withTargetLock(context, () => mergeInRounds(context, steps, isPrepared));
     if (unapproved === null) return;
     await getApproval(context, unapproved);
+    if (context.awaiting === null) await waitForCiAgain(context);
     isPrepared = true;
   }
 }

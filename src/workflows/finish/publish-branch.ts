@@ -14,6 +14,7 @@ import { storedPullRequest, type FinishContext, type FinishStep } from './finish
 import { waitForPushedHead } from './forge-rules/head-lag.ts';
 import { followForgeRebase } from './forge-rules/linear-history.ts';
 import { fetchBranchTip } from './target-branch.ts';
+import { restartCiWatchForDraft } from './wait-for-ci.ts';
 
 export const ensureWorktreeStep: FinishStep = (context) => ({
   name: 'worktree',
@@ -74,6 +75,7 @@ export const pullRequestStep: FinishStep = (context) => {
     async run() {
       const { branch, path, ticket, target } = journal;
       const changes = { base: target, draft: options.ready ? false : undefined };
+      if (options.ready && pullRequest?.draft) await restartCiWatchForDraft(context);
       context.pullRequest =
         forge && pullRequest?.fromFork
           ? await forge.requests.update(pullRequest.number, changes)
@@ -101,6 +103,6 @@ async function fastForwardToRemote(context: FinishContext, remote: string): Prom
   if (context.forge === null && (await reflogHasCommit(path, branchRef(branch), theirs))) return;
   const pull = `git pull --no-rebase ${shellWord(remote)} ${shellWord(branch)}`;
   const message = `${branch} and ${remote}/${branch} each have commits that the other lacks.`;
-  const hint = `wtx never force-pushes. Merge them, then resume: ${pull} && wt finish\n${forcePushHint(remote, branch)}`;
+  const hint = `Merge them, then resume: ${pull} && wt finish\n${forcePushHint(remote, branch)}`;
   throw failed('branch_diverged', message, { hint });
 }

@@ -1,3 +1,4 @@
+import type { FinishJournal } from '../../core/branches/index.ts';
 import type { CiCheck, CiStatus, Forge, PullRequest } from '../../core/contracts/index.ts';
 import { readCi } from '../../core/forge/index.ts';
 import { durationMs } from '../../core/settings/index.ts';
@@ -6,6 +7,8 @@ import { failed, isInterruption, messageOf, paused, type WtxError } from '../../
 import { sleep } from '../../system/interruption.ts';
 import { formatDuration, linesOf } from '../../system/text.ts';
 import type { FinishContext, FinishStep } from './finish-context.ts';
+
+type CiWatch = NonNullable<FinishJournal['ciWatch']>;
 
 const POLL_MS = { first: 500, longest: 15_000 };
 /** Checks appear over some seconds, so a quick bot can be green before a slower service has shown up. */
@@ -25,6 +28,20 @@ export const waitForCiStep: FinishStep = (context) => ({
   },
 });
 
+/** After a wait for a person, in which a check may have failed late, or their approval may have started one. */
+export async function waitForCiAgain(context: FinishContext): Promise<void> {
+  const { project, forge, pullRequest, options } = context;
+  if (forge === null || pullRequest === null || options.skipCi) return;
+  await project.ui.track('Look at CI once more', (progress) =>
+    waitForCi(context, forge, pullRequest, progress),
+  );
+}
+
+/** Many jobs skip a draft and start once it is ready, so the commit's older checks no longer show that CI has settled. */
+export function restartCiWatchForDraft(context: FinishContext): Promise<void> {
+  return context.save({ ciWatch: { head: context.head, since: new Date().toISOString(), wasDraft: true } });
+}
+
 /** Waits for CI on exactly the commit being finished, or until the pull request is no longer open. */
 async function waitForCi(
   context: FinishContext,
@@ -36,11 +53,11 @@ async function waitForCi(
   const { ci_timeout: timeout, ci_grace: grace } = project.settings.workflow.finish;
   const limit = options.wait === false ? 0 : durationMs(timeout);
   const deadline = Date.now() + limit;
-  const watchedSince = await noteFirstLook(context);
+  const watch = await noteFirstLook(context);
   for (let pause = POLL_MS.first; ; pause = Math.min(pause * 1.5, POLL_MS.longest)) {
     const askedAt = Date.now();
     const ci = await readCi(project, forge, head, pullRequest.number);
-    const trustedAt = timeToTrust(ci, watchedSince, durationMs(grace));
+    const trustedAt = timeToTrust(ci, watch, durationMs(grace));
     if (askedAt >= trustedAt) {
       warnOfGaps(context, ci);
       return;
@@ -59,24 +76,26 @@ async function waitForCi(
 }
 
 /** Stored, so that runs with `--no-wait` add up to the grace period. */
-async function noteFirstLook(context: FinishContext): Promise<number> {
+async function noteFirstLook(context: FinishContext): Promise<CiWatch> {
   const { head, journal } = context;
-  if (journal.ciWatch?.head === head) return Date.parse(journal.ciWatch.since);
-  const now = new Date();
-  await context.save({ ciWatch: { head, since: now.toISOString() } });
-  return now.getTime();
+  if (journal.ciWatch?.head === head) return journal.ciWatch;
+  const ciWatch = { head, since: new Date().toISOString() };
+  await context.save({ ciWatch });
+  return ciWatch;
 }
 
 /** From when on this answer can be taken as CI's last word. Infinity if something has failed or is still to come. */
 function timeToTrust(
   { state, missing = [], firstReportedAt }: CiStatus,
-  watchedSince: number,
+  { since, wasDraft }: CiWatch,
   graceMs: number,
 ): number {
+  const watchedSince = Date.parse(since);
   if (state === 'failed' || state === 'pending' || missing.length > 0) return Infinity;
   if (state === 'not_started') return watchedSince + graceMs;
   if (state === 'no_ci' || firstReportedAt === undefined) return 0;
-  return Math.min(Date.parse(firstReportedAt), watchedSince) + Math.min(SETTLE_MS, graceMs);
+  const settlingSince = wasDraft ? watchedSince : Math.min(Date.parse(firstReportedAt), watchedSince);
+  return settlingSince + Math.min(SETTLE_MS, graceMs);
 }
 
 function warnOfGaps(context: FinishContext, { state, checks, caveat }: CiStatus): void {
@@ -88,6 +107,11 @@ function warnOfGaps(context: FinishContext, { state, checks, caveat }: CiStatus)
   );
   if (allowed) context.warn(`CI passed, with failures that it allows: ${allowed}.`);
   if (ignored) context.warn(`These checks have not passed, and ignore_checks names them: ${ignored}.`);
+  const skipped = checks.filter((check) => check.state === 'skipped' && check.excused === undefined);
+  if (ignored && skipped.length > 0)
+    context.warn(`These checks were skipped, perhaps because of that: ${namesOf(skipped)}.`);
+  if (state === 'passed' && skipped.length === checks.length)
+    context.warn('Every check was skipped, so CI has not checked this commit.');
   if (caveat !== undefined) context.warn(caveat);
 }
 

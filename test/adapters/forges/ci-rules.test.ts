@@ -7,6 +7,8 @@ import { connect, failure } from './connect.ts';
 const passed = (name: string, more = {}): CheckSeed => ({ name, state: 'passed', ...more });
 const failed = (name: string, more = {}): CheckSeed => ({ name, state: 'failed', ...more });
 const pending = (name: string, more = {}): CheckSeed => ({ name, state: 'pending', ...more });
+const skipped = (name: string, more = {}): CheckSeed => ({ name, state: 'skipped', ...more });
+const second = { run: 2 };
 const workflow = (name: string, text: string) => ({ [`.github/workflows/${name}.yml`]: text });
 
 async function pullRequest(type: 'github' | 'gitlab', files: Record<string, string> = {}) {
@@ -35,6 +37,17 @@ describe.for([false, true])('GitHub, fine-grained token: %s', (fineGrainedToken)
       rerun: await stateWith([failed('test'), passed('test', { attempt: 2 })]),
       laterRun: await stateWith([failed('test'), passed('test', { run: 2 })]),
       laterRunSkipped: await stateWith([failed('test'), { name: 'test', state: 'skipped', run: 2 }]),
+      laterRunSkippedIt: await stateWith([failed('test'), skipped('test', second), passed('label', second)]),
+      laterRunSkippedMatrix: await stateWith([
+        failed('test (20)'),
+        skipped('test', second),
+        passed('label', second),
+      ]),
+      laterRunSkippedAnother: await stateWith([
+        failed('test'),
+        skipped('tes', second),
+        passed('test', second),
+      ]),
       mayBeAllowed: await stateWith([failed('next', { allowedToFail: true }), pending('test')]),
       cannotBeAllowed: await stateWith([
         failed('a', { workflow: 'docs' }),
@@ -50,6 +63,7 @@ describe.for([false, true])('GitHub, fine-grained token: %s', (fineGrainedToken)
         mayBeAllowed: 'pending',
         cannotBeAllowed: 'failed',
       },
+      ...{ laterRunSkippedIt: 'failed', laterRunSkippedMatrix: 'failed', laterRunSkippedAnother: 'passed' },
       ...{ otherApp: 'failed', status: 'pending' },
     });
     const allowed = [failed('next', { allowedToFail: true }), passed('test')];
@@ -85,6 +99,15 @@ test("a bot's pass does not stand in for a workflow that is sure to start, or fo
     });
   }
   expect((await ciWith([...workflows, passed('jenkins', { external: true })])).state).toBe('passed');
+});
+
+test("a push's run does not stand in for that of the pull request, which may have other jobs", async () => {
+  const { stateWith } = await pullRequest('github', workflow('ci', 'on: [push, pull_request]'));
+  const ofPush = passed('lint', { event: 'push' });
+  expect({
+    pushOnly: await stateWith([ofPush]),
+    both: await stateWith([ofPush, passed('test', second)]),
+  }).toEqual({ pushOnly: 'pending', both: 'passed' });
 });
 
 test('a commit that says [skip ci] expects no workflow', async () => {

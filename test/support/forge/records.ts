@@ -92,6 +92,8 @@ export interface CheckSeed {
   /** On GitHub: its workflow's file without `.yml` (`ci` by default), which run of that, and which attempt of the run. */
   workflow?: string;
   run?: number;
+  /** On GitHub: what started its run. `pull_request` by default. */
+  event?: string;
   attempt?: number;
   /** On GitLab: the trigger job whose child pipeline it is in. A `detached` trigger does not wait for the child. */
   child?: string;

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { Terminal } from '../../support/terminal.ts';
 import { onForge } from './support.ts';
 
 const workflow = (on: string) => ({ '.github/workflows/ci.yml': `name: Tests\non: ${on}\n` });
@@ -61,13 +62,44 @@ test.for(['github', 'gitlab'] as const)(
     forge.ci = () => [
       { name: 'nightly', state: 'failed', allowedToFail: true },
       { name: 'flaky e2e', state: 'failed', external: true },
+      { name: 'deploy', state: 'skipped' },
     ];
     expect(await work.json('finish', '--yes')).toMatchObject({
       merged: true,
       warnings: [
         'CI passed, with failures that it allows: nightly.',
         'These checks have not passed, and ignore_checks names them: flaky e2e.',
+        'These checks were skipped, perhaps because of that: deploy.',
       ],
     });
   },
 );
+
+test('a draft that --ready ends gets time for the checks that skip drafts, and a warning if none runs', async () => {
+  const { box, repo, forge } = await onForge('github');
+  const request = forge.addRequest({ branch: 'draft', draft: true });
+  let reads = 0;
+  const skipped = { name: 'test', state: 'skipped' } as const;
+  const failure = { name: 'test', state: 'failed', run: 2 } as const;
+  forge.ci = () => (!request.draft && (reads += 1) > 12 ? [skipped, failure] : [skipped]);
+  const finish = ['finish', '1', '--yes', '--ready', '--no-bump'];
+  expect((await repo.error(1, ...finish)).message).toBe('CI failed: test');
+
+  forge.ci = () => [skipped];
+  box.settings({ workflow: { finish: { ci_grace: '0s' } } });
+  expect(await repo.json(...finish)).toMatchObject({
+    merged: true,
+    warnings: ['Every check was skipped, so CI has not checked this commit.'],
+  });
+});
+
+test('a check that fails while the confirmation waits stops the merge', async (context) => {
+  const { work, forge } = await onForge('github');
+  const terminal = await Terminal.open(context, work, { columns: 80 });
+  const finish = terminal.start('wtx finish');
+  await terminal.waitFor(/Squash feat\/a into main[^]*\?/);
+  forge.ci = () => [{ name: 'scan', state: 'failed', external: true }];
+  terminal.press('y', 'Enter');
+  expect({ exitCode: await finish(), merges: forge.count('merge') }).toEqual({ exitCode: 1, merges: 0 });
+  expect(terminal.screen()).toContain('CI failed: scan');
+});

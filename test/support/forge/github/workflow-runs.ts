@@ -37,13 +37,13 @@ export function workflowRunsOn(server: ForgeServer, oid: string, checks = server
     const state =
       deciding.find((job) => job.state === 'pending')?.state ??
       (deciding.every((job) => job.state === 'skipped') ? 'skipped' : overallState(deciding)!);
-    const { workflow = 'ci' } = jobs[0];
+    const { workflow = 'ci', event = 'pull_request' } = jobs[0];
     return {
       ...{
         id,
         name: workflow.toUpperCase(),
         fileName: `${workflow}.yml`,
-        event: 'pull_request',
+        event,
         attempt,
         state,
         jobs,

@@ -86,7 +86,10 @@ async function missingChecks(
   expected: ExpectedChecks,
   checks: readonly CiCheck[],
 ): Promise<MissingCheck[]> {
-  const absent = expected.starting.filter(({ fileName }) => !runs.some((run) => run.fileName === fileName));
+  const absent = expected.starting.filter(
+    ({ fileName, forPullRequest }) =>
+      !runs.some((run) => run.fileName === fileName && (!forPullRequest || run.event === 'pull_request')),
+  );
   const disabled = absent.length === 0 ? [] : await readDisabledWorkflows(api);
   // A required check that the token cannot see would be missing for ever. GitHub still enforces it at the merge.
   const required = hidden

@@ -14,9 +14,14 @@ import { readBranchRules } from '../branch-rules.ts';
 export interface ExpectedChecks {
   workflows: WorkflowFile[];
   /** Those of `workflows` that this commit is sure to start, unless they are switched off. */
-  starting: WorkflowFile[];
+  starting: StartingWorkflow[];
   /** The names of the checks that the target branch requires. */
   required: string[];
+}
+
+export interface StartingWorkflow extends WorkflowFile {
+  /** The pull request is sure to start it. A run for the push is then not enough, as it may skip jobs. */
+  forPullRequest: boolean;
 }
 
 /** GitHub matches path filters against no more of a diff. */
@@ -57,9 +62,13 @@ export async function readExpectedChecks(
     pushedBranch: pull.isCrossRepository ? null : pull.headRefName,
     readPaths: () => (paths ??= readChangedPaths(api, number)),
   };
-  const starting: WorkflowFile[] = [];
+  const starting: StartingWorkflow[] = [];
   if (!SKIPS_WORKFLOWS.test(found.commit?.message ?? ''))
-    for (const workflow of workflows) if (await surelyStarts(workflow, change)) starting.push(workflow);
+    for (const workflow of workflows) {
+      const forPullRequest = await surelyStarts(workflow, { ...change, pushedBranch: null });
+      if (forPullRequest || (await surelyStarts(workflow, change)))
+        starting.push({ ...workflow, forPullRequest });
+    }
   return { workflows, starting, required: (await readBranchRules(api, pull.baseRefName)).requiredChecks };
 }
 

@@ -46,10 +46,33 @@ export function stateOfCommitStatus(state: string): CiCheck['state'] {
   return state === 'SUCCESS' ? 'passed' : 'failed';
 }
 
-/** A later run of a workflow replaces an earlier one, unless it skipped every job, as one that a label starts may. */
+/**
+ * A later run of a workflow replaces an earlier one, but not by skipping its jobs. A run that a label starts often skips
+ * the tests, which says nothing of whether they pass.
+ */
 export function currentRuns(runs: readonly WorkflowRun[]): WorkflowRun[] {
+  const keyOf = ({ fileName, event }: WorkflowRun): string => `${fileName}\0${event}`;
   const rankOf = (run: WorkflowRun): number => (stateOfRun(run) === 'skipped' ? -1 : run.id);
-  return latestOfEachRun(runs, rankOf, ({ fileName, event }) => `${fileName}\0${event}`);
+  const latest = latestOfEachRun(runs, rankOf, keyOf);
+  const hasJobThatNeverRanAgain = (run: WorkflowRun): boolean => {
+    const later = runs.filter((each) => keyOf(each) === keyOf(run) && rankOf(each) > run.id);
+    return run.jobs.some((job) => hasNotPassed(job.state) && later.every((each) => skipsJob(each, job)));
+  };
+  return runs.filter(
+    (run) => latest.includes(run) || (hasNotPassed(stateOfRun(run)) && hasJobThatNeverRanAgain(run)),
+  );
+}
+
+function hasNotPassed(state: CiCheck['state']): boolean {
+  return state === 'failed' || state === 'pending';
+}
+
+/** A skipped job is not expanded, so `test` stands for `test (20)` of a matrix and `test / unit` of a called workflow. */
+function skipsJob({ jobs }: WorkflowRun, job: WorkflowJob): boolean {
+  const same = jobs.filter(
+    ({ name }) => job.name === name || job.name.startsWith(`${name} (`) || job.name.startsWith(`${name} / `),
+  );
+  return same.length > 0 && same.every(({ state }) => state === 'skipped');
 }
 
 /** `mayAllowFailures`: the workflow's file lets a job fail, which shows only once the run has ended. */
