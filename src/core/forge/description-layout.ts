@@ -8,11 +8,11 @@ export const SECTION = /<!-- wtx:([a-z]+) ([\da-f]{8}) -->((?:(?!<!-- wtx:)[^])*
 
 /** The headings of a template that a section answers, best first, and the heading that it gets where there is none. */
 const HOMES: Partial<Record<SectionName, { under: RegExp[]; heading?: string }>> = {
-  ticket: { under: [/^(related|linked|relevant)? ?(issues?|tickets?|links|references)\b/i] },
+  ticket: { under: [/^(related|linked|relevant|which|what|jira)? ?(issues?|tickets?|links|references)\b/i] },
   changes: {
     under: [
-      /\b(summary|description|overview)\b|^what\b(?!.*\b(type|kind)\b)/i,
-      /^(proposed )?changes\b|^describe\b/i,
+      /\b(summary|description|overview)\b|^what\b(?!.*\b(type|kind|current|issues?|tickets?)\b)/i,
+      /^(proposed changes?|changes)\b|^describe\b/i,
       /^(why|motivation|context|purpose)\b/i,
     ],
     heading: '## What changed and why',
@@ -24,7 +24,9 @@ const HOMES: Partial<Record<SectionName, { under: RegExp[]; heading?: string }>>
 };
 
 const HIDDEN = /^ {0,3}(```|~~~)[^]*?^ {0,3}\1|<!--[^]*?-->/gm;
-const HEADING = /^ {0,3}(?:#{1,6} +(.+)|\*\*([^*\n]+)\*\*:?[ \t\r]*)$/gm;
+/** With `#`; or in bold, perhaps before an aside in brackets; or underlined. */
+const HEADING =
+  /^ {0,3}(?:#{1,6} +(.+)|\*\*([^*\n]+)\*\*(?: [*_]?\(.*\)[*_]?)?:?[ \t\r]*|(\w.*)\r?\n(?:={3,}|-{3,})[ \t\r]*)$/gm;
 /** What follows the answer to a heading: the next heading, a rule, a checklist or a folded part. */
 const END_OF_ANSWER = new RegExp(
   `${HEADING.source}|^(?:-{3,}|\\*{3,}|_{3,})\\s*$|^[-*] \\[[ xX]\\]|^<details`,
@@ -46,7 +48,7 @@ function endOfAnswer(description: string, name: SectionName, under: readonly Reg
   const blank = (text: string): string => text.replace(/[^\n]/g, '\0');
   const visible = description.replace(SECTION, blank).replace(HIDDEN, blank);
   const headings = [...visible.matchAll(HEADING)].map((match) => ({
-    words: (match[1] ?? match[2] ?? '').replace(/^[^\p{L}]+/u, ''),
+    words: (match[1] ?? match[2] ?? match[3] ?? '').replace(/^[^\p{L}]+/u, ''),
     end: match.index + match[0].length,
   }));
   const isForTesting = (words: string): boolean =>

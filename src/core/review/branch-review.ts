@@ -9,7 +9,7 @@ import {
   carryFindings,
   type AcceptedFinding,
 } from './accepted-findings.ts';
-import { reviewSummarySchema, type ReviewSummary } from './summary.ts';
+import { reviewSummarySchema, unreviewedSummary, type ReviewSummary } from './summary.ts';
 
 const schema = z.object({
   commit: z.string(),
@@ -48,6 +48,26 @@ export async function saveLastReview(
   await writeDocument(lastReviewPath(repo, branch), LAST_REVIEW_FORMAT, { commit, review, earlier });
 }
 
+/** Adds a review of the whole branch at `head`, as `finish --review` makes. Safe to repeat. */
+export async function addBranchReview(
+  repo: Repository,
+  branch: string,
+  head: string,
+  added: BranchReview,
+): Promise<void> {
+  const last = await readLastReview(repo, branch);
+  const before = last && (await addUp(repo, last, head));
+  const earlier = {
+    reviewed: [...new Set([...(before?.reviewed ?? []), ...added.reviewed])],
+    findings: distinct([...(before?.findings ?? []), ...added.findings]),
+  };
+  const review =
+    last?.commit === head
+      ? last.review
+      : unreviewedSummary({ level: 'NONE', reason: 'reviewed with its branch', overridden: false });
+  await writeDocument(lastReviewPath(repo, branch), LAST_REVIEW_FORMAT, { commit: head, review, earlier });
+}
+
 /** With the findings that are still open at `head`. Null if `commit` has made nothing on the branch. */
 export async function readBranchReview(
   repo: Repository,
@@ -64,11 +84,15 @@ async function addUp(
   head: string,
 ): Promise<BranchReview> {
   const all = [...(earlier?.findings ?? []), ...acceptedFindingsOf(review)];
-  const distinct = new Map(all.map((each) => [JSON.stringify([each.file, each.line, each.title]), each]));
   return {
     reviewed: [...(earlier?.reviewed ?? []), ...(review.verdict === null ? [] : [commit])],
-    findings: await carryFindings(repo.commonDir, [...distinct.values()], { from: commit, to: head }),
+    findings: await carryFindings(repo.commonDir, distinct(all), { from: commit, to: head }),
   };
+}
+
+function distinct(findings: readonly AcceptedFinding[]): AcceptedFinding[] {
+  const keyOf = ({ file, line, title }: AcceptedFinding): string => JSON.stringify([file, line, title]);
+  return [...new Map(findings.map((each) => [keyOf(each), each])).values()];
 }
 
 function lastReviewPath(repo: Repository, branch: string): string {

@@ -2,6 +2,7 @@
 export { acceptedFindingsOf } from './accepted-findings.ts';
 export {
   LAST_REVIEW_FORMAT,
+  addBranchReview,
   readBranchReview,
   readLastReview,
   saveLastReview,
@@ -24,7 +25,7 @@ export {
 } from './findings.ts';
 export { readIntent, type ChangeIntent } from './intent.ts';
 export { asPercentage, bySeverity, MIN_CONFIDENCE, scoredReports } from './merge-reports.ts';
-export { withModelNotice } from './model-notice.ts';
+export { modelTextToPost } from './posted-model-text.ts';
 export { readReviewOverrides, type ReviewOverride } from './overrides.ts';
 export {
   askPanelAgent,

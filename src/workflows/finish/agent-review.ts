@@ -1,6 +1,8 @@
 import { addAgentCost, readTask } from '../../core/agents/index.ts';
 import type { AgentTokens } from '../../core/contracts/index.ts';
 import {
+  acceptedFindingsOf,
+  addBranchReview,
   chooseReviewers,
   describeFilteredFinding,
   describeMove,
@@ -22,7 +24,9 @@ import {
 import { branchDataPath } from '../../core/storage/index.ts';
 import type { Diff } from '../../git/diff.ts';
 import { withScratchCheckout } from '../../git/scratch-checkout.ts';
+import { isMadeWithWtx, publishPullRequest } from '../open-pull-request/open-pull-request.ts';
 import type { FinishContext, PreMergeProblem } from './finish-context.ts';
+import { listOwnCommits } from './own-changes.ts';
 
 /** For `--review`: runs the reviewers of `commit` on the whole branch. One that gives no answer fails the run. */
 export async function agentReviewProblems(context: FinishContext, diff: Diff): Promise<PreMergeProblem[]> {
@@ -40,8 +44,12 @@ export async function agentReviewProblems(context: FinishContext, diff: Diff): P
   });
   // These are no problems to fix, so they go past the list of problems, and its limit.
   for (const found of filtered) context.warn(`Not counted: ${describeFilteredFinding(found)}`);
-  for (const file of listUnreadFiles(shown.files))
-    context.warn(`No reviewer read ${describeUnreadFile(file)}.`);
+  const unread = listUnreadFiles(shown.files);
+  for (const file of unread) context.warn(`No reviewer read ${describeUnreadFile(file)}.`);
+  const blocks =
+    project.settings.workflow.finish.checks.review === 'block' &&
+    findings.some(({ severity }) => severity === 'critical');
+  if (!blocks) await listInDescription(context, { findings, filtered, unread });
   return findings.map((found) => {
     const { file, line, severity, title, fix } = found;
     const place = file === null && found.reportedAt !== undefined ? `${findingLocation(found)}: ` : '';
@@ -51,6 +59,20 @@ export async function agentReviewProblems(context: FinishContext, diff: Diff): P
       .join(' ');
     return { file, line, message, minor: severity !== 'critical' };
   });
+}
+
+/** What the branch is merged in spite of belongs in its description, unless that is someone else's. */
+async function listInDescription(
+  context: FinishContext,
+  review: Parameters<typeof acceptedFindingsOf>[0],
+): Promise<void> {
+  const { project, journal, pullRequest, head } = context;
+  const { branch, path, ticket, target } = journal;
+  if (pullRequest === null || context.isFork || project.dryRun) return;
+  if (!(await isMadeWithWtx(project, pullRequest))) return;
+  const reviewed = (await listOwnCommits(context)).map(({ id }) => id);
+  await addBranchReview(project.repo, branch, head, { reviewed, findings: acceptedFindingsOf(review) });
+  await publishPullRequest(project, { branch, path, ticket, base: target });
 }
 
 async function reviewBranch(context: FinishContext, cwd: string, { files }: Diff): Promise<ReviewerResults> {

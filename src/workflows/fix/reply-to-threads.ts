@@ -5,7 +5,7 @@ import {
   hasReplySince,
   lastReplyByWtx,
   threadLocation,
-  withModelNotice,
+  modelTextToPost,
 } from '../../core/review/index.ts';
 import type { FixState, ThreadFix } from '../../core/unfinished/index.ts';
 import { isInterruption, messageOf, WtxError } from '../../system/errors.ts';
@@ -43,7 +43,7 @@ export function answerUnfixedStep(context: FixContext): Step {
       for (const { id, body: text, byModel } of replies) {
         const thread = context.threads.find((each) => shortThreadId(each) === id);
         if (thread === undefined) continue;
-        const body = byModel ? withModelNotice(project.settings, withoutIds(context, text)) : text;
+        const body = byModel ? modelTextToPost(project.settings, withoutIds(context, text)) : text;
         const retry = byModel
           ? undefined
           : `To send it again: ${fixCommand(context, `--answer ${shellWord(`${id}=${text}`)}`)}`;
@@ -99,7 +99,7 @@ async function replyToFixedThreads(context: FixContext): Promise<void> {
       if (hasNewComment)
         project.ui.warn(`The thread at ${singleLine(fix.place)} has a comment that came after its fix.`);
       const text = replyText({ ...fix, note: withoutIds(context, fix.note) }, state, hasNewComment);
-      const body = withModelNotice(project.settings, text);
+      const body = modelTextToPost(project.settings, text);
       await forge.threads.reply(request.number, thread, { key: `fix ${state.tip}`, body });
       result.replied = true;
       if (resolvesThreads(context) && body.startsWith(FIXED_IN))

@@ -1,6 +1,6 @@
 // The comment that ends a fix: what was changed, how it was checked, and what is still open.
 import type { Step } from '../../core/operations/index.ts';
-import { codeSpan, withModelNotice } from '../../core/review/index.ts';
+import { codeSpan, modelTextToPost } from '../../core/review/index.ts';
 import type { FixState, ThreadFix, UnfixedSubject } from '../../core/unfinished/index.ts';
 import { singleLine } from '../../system/text.ts';
 import { hasUnsentPost, isDelivered, runFollowUp, type FixContext } from './context.ts';
@@ -14,7 +14,7 @@ const TEST_RESULTS = {
 export function summaryCommentStep(context: FixContext): Step {
   const { project, forge, request, options, state } = context;
   const post = async (): Promise<void> => {
-    const body = withModelNotice(project.settings, fixSummary(state));
+    const body = modelTextToPost(project.settings, fixSummary(state));
     const { url } = await forge.threads.comment(request.number, { key: `fix summary ${state.tip}`, body });
     context.summaryUrl = url;
   };
@@ -58,5 +58,7 @@ function listItem({ place, title, url }: Listed): string {
   const name = place === 'general' ? 'comment' : codeSpan(place);
   // A check's address is given by whoever reports it.
   const link = url !== undefined && /^https?:\/\/[^\s()<>]+$/.test(url) ? `[${name}](${url})` : name;
-  return `- ${singleLine(title).replaceAll('**', '')} (${link})`;
+  // A title may be a comment's first line, which may be a heading or a quote.
+  const words = singleLine(title).replace(/^(?:#+ |> ?)+|\*\*/g, '');
+  return `- ${words} (${link})`;
 }

@@ -61,10 +61,7 @@ export async function publishPullRequest(project: Project, options: PublishOptio
   const base = options.base ?? keptBase ?? (await chooseTargetBranch(project, branch, forge));
   const mergedBefore = found?.state === 'merged' ? found.head : notes?.mergedBefore;
   const commits = await readNewCommits(project, branch, base, mergedBefore);
-  const isOwnWork =
-    open === null ||
-    sectionsIn(open.body).includes('changes') ||
-    (await readLastReview(project.repo, branch)) !== null;
+  const isOwnWork = open === null || (await isMadeWithWtx(project, open));
   const subject = { branch, base, path, ticketId: options.ticket, ticket, commits, isOwnWork };
   const sections = await describeBranch(project, forge.site, subject);
 
@@ -86,6 +83,11 @@ export async function publishPullRequest(project: Project, options: PublishOptio
     await writeToTicket(project, options.ticket, { links: [link] });
   await enterStage(project.repo, branch, 'in_review');
   return { request, status: open ? 'updated' : 'opened', link, added };
+}
+
+/** False for a pull request that wtx has neither opened nor committed to, such as a colleague's. */
+export async function isMadeWithWtx({ repo }: Project, { body, branch }: PullRequest): Promise<boolean> {
+  return sectionsIn(body).includes('changes') || (await readLastReview(repo, branch)) !== null;
 }
 
 async function openFromTemplate(

@@ -7,7 +7,7 @@ import {
   isSummaryWithFindings,
   needsAttention,
   threadsAwaitingFix,
-  withModelNotice,
+  modelTextToPost,
 } from '../../core/review/index.ts';
 import { openInBrowser } from '../../system/browser.ts';
 import { failed, refused, WtxError } from '../../system/errors.ts';
@@ -77,7 +77,7 @@ async function postSummary(
   const threads = await forge.threads.list(request.number);
   const open = threadsAwaitingFix(threads);
   const threaded = findingsWithThreads(report.findings.filter(isCounted), open);
-  const body = withModelNotice(
+  const body = modelTextToPost(
     project.settings,
     summaryToPost(report, (each) =>
       'reports' in each
@@ -104,7 +104,7 @@ async function postThreads(
     const key = `finding ${request.head} ${reportedLocation(finding)} ${finding.severity} ${finding.title}`;
     return place === null
       ? []
-      : [{ key, place, body: withModelNotice(project.settings, findingAsMarkdown(finding)) }];
+      : [{ key, place, body: modelTextToPost(project.settings, findingAsMarkdown(finding)) }];
   });
   const results = await forge.threads.start(request, posts);
   const count = (wanted: string): number => results.filter(({ status }) => status === wanted).length;

@@ -1,7 +1,7 @@
 // `--create-issues`: one ticket for each serious fault, however often and in whatever words it is found.
 import { isLocalTicket, teamKeyOf, type ForgeIssue } from '../../core/contracts/index.ts';
 import { inertMarkdown, type PullRequestTarget } from '../../core/forge/index.ts';
-import { codeSpan, saysTheSame, withModelNotice } from '../../core/review/index.ts';
+import { codeSpan, saysTheSame, modelTextToPost } from '../../core/review/index.ts';
 import { maskSecrets } from '../../core/secrets/index.ts';
 import { createTicketOnce } from '../../core/tickets/index.ts';
 import { hasCode, messageOf, WtxError } from '../../system/errors.ts';
@@ -121,7 +121,7 @@ async function fileIssue(
 ): Promise<FiledIssue> {
   const { title, line } = finding;
   const origin = `Found in ${label} (${request.url}), at ${codeSpan(reportedLocation(finding))} of ${request.head}.`;
-  const body = withModelNotice(project.settings, `${origin}\n\n${findingAsMarkdown(finding)}`);
+  const body = modelTextToPost(project.settings, `${origin}\n\n${findingAsMarkdown(finding)}`);
   const withKey = (suffix: string): Promise<FiledIssue> =>
     findOrCreate({ title, body, key: `finding ${request.number} ${reportedLocation(finding)} ${suffix}` });
   const sentTitle = inertMarkdown(await maskSecrets(singleLine(title)));

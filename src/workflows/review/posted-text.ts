@@ -153,8 +153,10 @@ export function findingAsMarkdown(finding: ReviewedFinding): string {
 
 /** The finding that `findingAsMarkdown` wrote. Null for any other comment. */
 export function findingInMarkdown(
-  body: string,
+  posted: string,
 ): Pick<Finding, 'severity' | 'title' | 'evidence' | 'fix'> | null {
+  // `modelTextToPost` has escaped what looks like HTML.
+  const body = posted.replaceAll('&lt;', '<');
   const [, label, title, evidence = ''] =
     /^\s*\*\*(\w+): (.+)\*\*\s*?(?:\n([^]*?))?(?:\n\*\*Fix:|\n<sub>|$)/.exec(body) ?? [];
   const severity = SEVERITIES.find((each) => SEVERITY_LABELS[each] === label);

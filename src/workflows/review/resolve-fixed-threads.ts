@@ -1,5 +1,5 @@
 import type { PullRequestTarget } from '../../core/forge/index.ts';
-import { hasReplySince, threadLocation, threadTranscript, withModelNotice } from '../../core/review/index.ts';
+import { hasReplySince, threadLocation, threadTranscript, modelTextToPost } from '../../core/review/index.ts';
 import { failed } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
 import type { ReviewActionOutput, ReviewContext } from './context.ts';
@@ -25,7 +25,7 @@ export async function resolveFixedThreads(
   }
   const post = {
     key: `confirmed ${head}`,
-    body: withModelNotice(project.settings, `${FIXED_AS_OF} ${head}.`),
+    body: modelTextToPost(project.settings, `${FIXED_AS_OF} ${head}.`),
   };
   const counts = { resolved: 0, answered: 0 };
   for (const thread of threads) {

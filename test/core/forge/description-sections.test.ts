@@ -61,6 +61,18 @@ test.for([
     '<!--\n## Summary\n-->\n```\n# test\n```',
     'TICKET <!-- ## Summary --> ``` # test ``` ## What changed and why CHANGES ## How it was tested TESTING PLAN',
   ],
+  [
+    '## What is the current behavior?\n\n## What is the new behavior?',
+    'TICKET ## What is the current behavior? ## What is the new behavior? CHANGES ## How it was tested TESTING PLAN',
+  ],
+  [
+    '**What it does**:\n\n**Which issue(s) it fixes** *(if any)*:\n\n**Notes**',
+    '**What it does**: CHANGES **Which issue(s) it fixes** *(if any)*: TICKET **Notes** ## How it was tested TESTING PLAN',
+  ],
+  [
+    'Breaking change\n===\n\nProposed change\n---\n\nTesting\n---',
+    'TICKET Breaking change === Proposed change --- CHANGES Testing --- TESTING PLAN',
+  ],
 ])('sections answer the headings of the template %j', ([template, expected]) => {
   const filled = withSections(template, {
     plan: 'PLAN',

@@ -81,7 +81,7 @@ test('a draft that --ready ends gets time for the checks that skip drafts, and a
   let reads = 0;
   const skipped = { name: 'test', state: 'skipped' } as const;
   const failure = { name: 'test', state: 'failed', run: 2 } as const;
-  forge.ci = () => (!request.draft && (reads += 1) > 12 ? [skipped, failure] : [skipped]);
+  forge.ci = () => (!request.draft && (reads += 1) > 3 ? [skipped, failure] : [skipped]);
   const finish = ['finish', '1', '--yes', '--ready', '--no-bump'];
   expect((await repo.error(1, ...finish)).message).toBe('CI failed: test');
 

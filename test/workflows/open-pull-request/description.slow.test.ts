@@ -1,6 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { ForgeServer } from '../../support/forge/server.ts';
+import { GiteaServer } from '../../support/gitea/server.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { findings, standIn } from '../commit/fixtures.ts';
 
@@ -140,6 +141,30 @@ test.for(['github', 'gitlab'] as const)(
     });
   },
 );
+
+test("gitea: the description fills the template, and gains the warnings of finish's review", async (context) => {
+  const box = new Sandbox();
+  const repo = box.repo({ '.gitea/PULL_REQUEST_TEMPLATE.md': `---\nname: Change\n---\n${TEMPLATE}` });
+  const forge = await GiteaServer.start(context, repo);
+  const work = repo.at((await repo.json('create', 'a')).path);
+  for (const name of ['a', 'b'])
+    await work.write({ [`${name}.js`]: 'step();\n' }).json('commit', '-m', `feat: ${name}`, '--no-review');
+  expect(shown(forge.request(1).body)).toMatch(
+    /^## Type of change[^]*## Summary\n.*\n\n- feat: a[^]*## Test plan\n\nNo checks[^]*No model has reviewed/,
+  );
+
+  const model = await standIn(box);
+  model.when(/code reviewer/, findings({ file: 'a.js', line: 1, title: 'It leaks', severity: 'critical' }));
+  expect((await work.error(1, 'finish', '--yes', '--review')).code).toBe('blocked');
+  expect(forge.request(1).body).not.toContain('It leaks');
+
+  work.commit({ 'c.js': 'step();\n' }, 'fix: c');
+  model.when(/code reviewer/, findings({ file: 'a.js', line: 1, title: 'It may be slow' }));
+  await repo.json('finish', 'a', '--yes', '--review');
+  expect(shown(forge.request(1).body)).toMatch(
+    /## Review warnings\n\nA model reviewed this change.*1 warning[^]*It may be slow\*\* `a.js:1`/,
+  );
+});
 
 test('a stacked pull request targets its parent once that is pushed, and each one lists the stack', async () => {
   const repo = new Sandbox().repo();

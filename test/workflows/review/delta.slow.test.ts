@@ -109,3 +109,19 @@ test('a finding that outlives its fix, and that no reviewer repeats, can be fixe
   );
   expect(await repo.json('fix', '1', '--apply', 'none')).toMatchObject({ unresolved: 1 });
 });
+
+test('what looks like HTML is posted as text, and the finding is still known by its thread', async () => {
+  const { repo, forge, request, model } = await setUpFix([]);
+  const generic = finding({ title: 'List<T> leaks', evidence: 'See `Map<K>` and <!-- this' });
+  model.when(reviewer('code'), opinion([generic, finding({ line: 10, title: 'Outside the diff' })]));
+  await run(repo, 'review', '1', '--post');
+  forge.push('feat', { 'b.txt': 'second\n' });
+  await run(repo, 'review', '1', '--post');
+  expect(request.threads.filter(({ place }) => place).map(({ comments }) => comments[0].body)).toEqual([
+    expect.stringContaining('List&lt;T> leaks**\n\nSee `Map<K>` and &lt;!-- this'),
+  ]);
+  await repo.json('fix', '1', '--yes');
+  expect(request.threads.at(-1).comments[0].body).toMatch(
+    /^- Important: List&lt;T> leaks[^]*^- Review of #1/m,
+  );
+});
