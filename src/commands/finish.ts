@@ -3,9 +3,10 @@ import { renderPlannedSteps, WtxCommand } from '../cli/base-commands/wtx-command
 import { allowSecretFlag, endAgentFlag } from '../cli/flags.ts';
 import { renderBatchResult } from '../cli/render/finish-batch.ts';
 import { renderFinishAbort, renderFinishResult } from '../cli/render/finish.ts';
-import { badUsage } from '../system/errors.ts';
+import { badUsage, EXIT_CODES } from '../system/errors.ts';
 import {
   abortFinish,
+  approvalPolicy,
   finish,
   finishBatch,
   type BatchResult,
@@ -101,6 +102,8 @@ export default class Finish extends WtxCommand<typeof Finish, FinishCommandResul
   };
   static override completes = { target: 'linked-worktrees', into: 'branches' } as const;
 
+  private askedForAutoMerge = false;
+
   protected async perform(): Promise<FinishCommandResult> {
     const { merge, into, review, fix, ready, again, trust, abort, 'end-agent': endAgent } = this.flags;
     const [project, subject] = [await this.project(), this.args.target];
@@ -124,6 +127,7 @@ export default class Finish extends WtxCommand<typeof Finish, FinishCommandResul
       endAgent,
       allowSecret,
     };
+    this.askedForAutoMerge = approvalPolicy(project, options) === 'auto_merge';
     return all || rehearse || this.words.length > 1
       ? finishBatch(project, { ...options, targets: this.words, all, rehearse })
       : finish(project, { ...options, subject, trust });
@@ -149,7 +153,10 @@ export default class Finish extends WtxCommand<typeof Finish, FinishCommandResul
       : super.renderDryRun(result);
   }
 
+  /** Scripts take exit 0 to mean "merged", unless they themselves have asked to leave the merge to the forge. */
   protected override exitCodeFor(result: FinishCommandResult): number {
-    return 'held' in result && result.held.length > 0 ? 1 : 0;
+    if ('held' in result) return result.held.length > 0 ? EXIT_CODES.failed : 0;
+    if ('aborted' in result || result.awaiting === null || this.flags['dry-run']) return 0;
+    return result.awaiting === 'auto_merge' && this.askedForAutoMerge ? 0 : EXIT_CODES.paused;
   }
 }

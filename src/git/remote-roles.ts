@@ -18,15 +18,16 @@ export function baseRemote(repo: RemoteScope): Remote | null {
   const remotes = listRemotes(repo.config);
   const origin = originRemote(repo.config);
   if (origin === null || remotes.length === 1) return origin;
-  const named = (name?: string | null): Remote | undefined => remotes.find((each) => each.name === name);
+  const named = (name: string): Remote | undefined => remotes.find((each) => each.name === name);
   const isProject = (remote?: Remote): boolean =>
     Boolean(remote?.address && isOnSameHost(remote, origin) && !isSameRepository(remote, origin));
-  return (
-    named(repo.chosenRemotes?.base) ??
-    chosenByClient(repo, 'base') ??
-    USUAL_BASE_NAMES.map(named).find(isProject) ??
-    origin
-  );
+  return chosenBaseRemote(repo) ?? USUAL_BASE_NAMES.map(named).find(isProject) ?? origin;
+}
+
+/** The base remote if the user has chosen one, in wtx's settings or with gh or glab. */
+export function chosenBaseRemote(repo: RemoteScope): Remote | undefined {
+  const bySetting = listRemotes(repo.config).find(({ name }) => name === repo.chosenRemotes?.base);
+  return bySetting ?? chosenByClient(repo, 'base');
 }
 
 /**

@@ -166,6 +166,7 @@ export const ERROR_CODES = {
     nothing_to_finish: 'There is no branch or pull request to finish.',
     nothing_to_review: 'The branch has no changes against its base.',
     other_repository: 'The pull request is in another repository.',
+    upstream_unclear: 'The fork has commits of its own, and no setting says where pull requests go.',
     path_too_long: "The worktree's path would be too long.",
     queue_missing: 'A separate worker needs a Redis queue, and none is named.',
     request_not_open: 'The pull request is closed or merged.',

@@ -82,7 +82,7 @@ test.for(CASES)('$type, from $from', async (given, context) => {
   const unapproved = await run(repo, 'finish', branch, '--yes');
   expect(unapproved, unapproved.stderr).toMatchObject(
     isFork
-      ? { exitCode: 0, merged: false, awaiting: 'maintainer' }
+      ? { exitCode: 4, merged: false, awaiting: 'maintainer' }
       : { exitCode: 1, error: { code: 'not_mergeable' } },
   );
   expect({ state: forge.request(1).state, isKept: repo.has(again.path) }).toEqual({

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { ForgeServer } from '../support/forge/server.ts';
 import { Sandbox } from '../support/sandbox.ts';
+import { finishUnmerged } from '../workflows/finish/support.ts';
 
 const workflow = { ship: { open_pr: 'commit' }, finish: { ci_grace: '0s' } };
 
@@ -36,7 +37,7 @@ test("a stack's pull requests all target the project, and a child follows its pa
   await work.json('commit');
   expect(fork.git('log', '--format=%P %s', '-1', 'child')).toBe(`${merged} feat: child`);
   expect((await repo.json('cleanup', '--yes')).removed).toEqual(['parent']);
-  expect(await work.json('finish', '--yes')).toMatchObject({ merged: false, awaiting: 'maintainer' });
+  expect(await finishUnmerged(work, '--yes')).toBe('maintainer');
   expect(forge.request(2).body).not.toContain('Stack');
 });
 
@@ -103,6 +104,32 @@ test('the settings choose the remotes, doctor names them, and a number is never 
   box.env.WTX_UPSTREAM = 'upstream';
   forge.ci = () => [{ name: 'test', state: 'passed' }];
   expect(await repo.json('finish', 'direct', '--yes')).toMatchObject({ merged: true });
+});
+
+test('a fork with commits of its own gets no pull request in its project until the user says so', async () => {
+  const { box, repo, forge, commit } = await cloneOfFork();
+  // Syncing the fork leaves origin/main ahead of what was last fetched from upstream.
+  const work = (await repo.create('a', '--no-fetch')).write({ 'a.txt': 'a' });
+  const newest = forge.push('main', { 'news.txt': 'news' });
+  repo.git('fetch', '--quiet', forge.remote.path, 'main');
+  repo.git('push', '--quiet', 'origin', `${newest}:main`);
+  await work.json('commit', '-m', 'feat: a');
+
+  repo.git('merge', '--quiet', '--ff-only', newest);
+  repo.commit({ 'private.txt': 'ours' }, 'feat: our own patch');
+  repo.git('push', '--quiet', 'origin', 'main');
+  const ours = (await repo.create('ours')).write({ 'b.txt': 'b' });
+  for (const command of [
+    ['commit', '-m', 'feat: b'],
+    ['finish', '--yes'],
+  ])
+    expect(await ours.error(2, ...command)).toMatchObject({
+      code: 'upstream_unclear',
+      hint: expect.stringContaining('upstream: origin'),
+    });
+  box.settings({ workflow, upstream: 'upstream' });
+  await commit('chosen');
+  expect(forge.requests.map(({ branch }) => branch)).toEqual(['a', 'chosen']);
 });
 
 test('with the method push, work lands in the fork and never in its project', async () => {

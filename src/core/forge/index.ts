@@ -29,6 +29,7 @@ export {
   requireOpenPullRequest,
   type PullRequestTarget,
 } from './find-open-pull-request.ts';
+export { waitForPushedHead } from './head-lag.ts';
 export { inertMarkdown, withoutInertMarks } from './inert-markdown.ts';
 export {
   choosePullRequest,

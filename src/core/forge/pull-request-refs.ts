@@ -9,6 +9,7 @@ import { withRepositoryLock } from '../operations/index.ts';
 import type { Project } from '../project/index.ts';
 import { withShortForgeTimeout } from './branch-pull-requests.ts';
 import { pullRequestLabel } from './detect.ts';
+import { waitForPushedHead } from './head-lag.ts';
 
 /** Outside `refs/heads`, so that a fork's `main` can never overwrite the user's. */
 const ROOT = 'refs/wtx/requests';
@@ -53,7 +54,7 @@ export async function fetchPullRequestHead(
   { withBase = false } = {},
 ): Promise<PullRequest> {
   const label = pullRequestLabel(forge.site, request.number);
-  let current = request;
+  let current = await waitForPushedHead(project, forge, request);
   const hasArrived = async (previous?: boolean): Promise<boolean> => {
     if (previous !== undefined) current = await forge.requests.get(request.number);
     return (await fetchOnce(project, forge, current, withBase)) === current.head;

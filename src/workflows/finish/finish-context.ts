@@ -59,6 +59,8 @@ export interface FinishStart {
 
 export type FinishAwaiting = NonNullable<FinishJournal['awaiting']>['reason'];
 
+type ApprovalPolicy = 'ask' | 'wait' | 'auto_merge';
+
 export type FinishStep = (context: FinishContext) => Step;
 
 /** What the steps of one run of `finish` share. Only `journal` is stored. */
@@ -73,8 +75,7 @@ export class FinishContext {
   readonly gitDir: string;
   readonly mergeMethod: ForgeMergeOptions['method'];
   readonly mustConfirm: boolean;
-  /** What to do about a missing approval. */
-  readonly approval: 'ask' | 'wait' | 'auto_merge';
+  readonly approval: ApprovalPolicy;
   pullRequest: PullRequest | null;
   /** Null without a forge, or with one that does not tell its rules. */
   rules: MergeRules | null = null;
@@ -112,10 +113,8 @@ export class FinishContext {
     this.pushRemote = method === 'local' ? null : (pushRemote(repo, branch)?.name ?? null);
     this.gitDir = repo.commonDir;
     this.mergeMethod = options.merge ?? settings.workflow.ship.merge;
-    const { mode, approval } = settings.workflow.finish;
-    this.mustConfirm = !assumeYes && !dryRun && (options.mode ?? mode) === 'confirm';
-    const byMode = options.mode && ({ auto: 'auto_merge', confirm: 'ask' } as const)[options.mode];
-    this.approval = options.waitForApproval || approval === 'wait' ? 'wait' : (byMode ?? approval);
+    this.mustConfirm = !assumeYes && !dryRun && (options.mode ?? settings.workflow.finish.mode) === 'confirm';
+    this.approval = approvalPolicy(project, options);
     this.bumps = options.bump;
     this.pullRequest = start.pullRequest;
     this.head = start.head;
@@ -190,6 +189,13 @@ export class FinishContext {
     if (this.forge && !this.project.dryRun && !(await this.hasCommit(pullRequest.head)))
       await fetchPullRequestHead(this.project, this.forge, pullRequest);
   }
+}
+
+/** What the flags and the settings say to do about a missing approval. */
+export function approvalPolicy({ settings }: Project, options: FinishOptions): ApprovalPolicy {
+  const { approval } = settings.workflow.finish;
+  if (options.waitForApproval || approval === 'wait') return 'wait';
+  return options.mode ? ({ auto: 'auto_merge', confirm: 'ask' } as const)[options.mode] : approval;
 }
 
 export function storedPullRequest({ number, url, fromFork }: PullRequest): FinishJournal['request'] {

@@ -44,7 +44,7 @@ import { ensureWorktreeStep, fetchBranchStep, pullRequestStep, pushHeadStep } fr
 import { qualityGatesStep } from './quality-gates.ts';
 import { waitForCiStep } from './wait-for-ci.ts';
 
-export type { FinishOptions } from './finish-context.ts';
+export { approvalPolicy, type FinishOptions } from './finish-context.ts';
 export type { HeldBranch } from './batch/held.ts';
 export type { BatchMerge, BatchResult } from './batch/result.ts';
 export { describeTimeAndCost } from './cleanup/announce-merge.ts';

@@ -9,7 +9,7 @@ import { shellWord } from '../../system/text.ts';
 import { confirmMerge, describeMerge } from './confirm-merge.ts';
 import type { FinishContext, FinishStep } from './finish-context.ts';
 import { runWithAgentFixes } from './fix-with-agent.ts';
-import { getApproval, lacksApproval, readStanding } from './forge-rules/approval.ts';
+import { getApproval, lacksApproval, readReadiness } from './forge-rules/approval.ts';
 import { findMerge, recordMerge } from './merge-facts.ts';
 import { mergeLocally } from './merge-locally.ts';
 import { mergeOnForge } from './merge-on-forge.ts';
@@ -59,7 +59,7 @@ export async function repeatUntilMerged(context: FinishContext, steps: MergeStep
   }
 }
 
-/** Returns the forge's word if the checked branch lacks an approval, and otherwise null. */
+/** Returns the pull request's readiness if the checked branch lacks an approval, and otherwise null. */
 async function mergeInRounds(
   context: FinishContext,
   { prepare, merge }: MergeSteps,
@@ -72,8 +72,8 @@ async function mergeInRounds(
     const hasMoved = context.tip !== checkedTip;
     if (hasMoved && (await wasMergedMeanwhile(context))) return null;
     if (hasMoved || !isPrepared || round > 1) await runWithAgentFixes(context, prepare);
-    const standing = await readStanding(context);
-    if (standing && (await lacksApproval(context, standing))) return standing;
+    const readiness = await readReadiness(context);
+    if (readiness && (await lacksApproval(context, readiness))) return readiness;
     const hadToUpdate = context.mustUpdate;
     await context.run([merge]);
     if (journal.merged || context.awaiting !== null) return null;

@@ -1,6 +1,6 @@
 // The steps that bring the local branch, the remote branch and the pull request to one commit.
 import { findLeasedCommit, pushOwnBranch } from '../../core/branches/index.ts';
-import { forcePushHint, forgeWords } from '../../core/forge/index.ts';
+import { forcePushHint, forgeWords, waitForPushedHead } from '../../core/forge/index.ts';
 import { scanBeforePush } from '../../core/secrets/index.ts';
 import { reflogHasCommit } from '../../git/reflog.ts';
 import { branchRef, isAncestor, resolveCommit } from '../../git/refs.ts';
@@ -11,7 +11,6 @@ import { shellWord } from '../../system/text.ts';
 import { createWorktree } from '../create/create.ts';
 import { publishPullRequest } from '../open-pull-request/open-pull-request.ts';
 import { storedPullRequest, type FinishContext, type FinishStep } from './finish-context.ts';
-import { waitForPushedHead } from './forge-rules/head-lag.ts';
 import { followForgeRebase } from './forge-rules/linear-history.ts';
 import { fetchBranchTip } from './target-branch.ts';
 import { restartCiWatchForDraft } from './wait-for-ci.ts';
@@ -81,7 +80,7 @@ export const pullRequestStep: FinishStep = (context) => {
           ? await forge.requests.update(pullRequest.number, changes)
           : (await publishPullRequest(project, { branch, path, ticket, ...changes })).request;
       await context.save({ request: storedPullRequest(context.pullRequest) });
-      context.pullRequest = await waitForPushedHead(context, context.pullRequest);
+      if (forge) context.pullRequest = await waitForPushedHead(project, forge, context.pullRequest);
     },
   };
 };

@@ -20,6 +20,7 @@ import { deriveCommitMessage, isConventional, withTicketInSubject } from '../../
 import { commitsOnlyIn, type Commit } from '../../git/commits.ts';
 import { branchRef, remoteRef, resolveCommit } from '../../git/refs.ts';
 import { describeBranch, warnOfUnlistedFindings, type DescribedBranch } from './description.ts';
+import { refuseIfForkMayBeLongLived } from './long-lived-fork.ts';
 import { readTemplate } from './read-template.ts';
 import { addReviewersAndLabels, type ReviewersAndLabels } from './reviewers-and-labels.ts';
 import { describeStack, readStack, trunkBranches, updateStackLists } from './stack-list.ts';
@@ -55,6 +56,7 @@ export async function publishPullRequest(project: Project, options: PublishOptio
     options.ticket === null || known !== undefined ? (known ?? null) : tryReadTicket(project, options.ticket),
   ]);
   const open = found?.state === 'open' ? found : null;
+  if (open === null) await refuseIfForkMayBeLongLived(project, forge.site);
   const notes = open && (await readPullRequestNotes(project, open));
   // An open pull request keeps its base, unless that only stood in for a parent which may have been pushed since.
   const keptBase = notes?.standInBase === open?.base ? undefined : open?.base;

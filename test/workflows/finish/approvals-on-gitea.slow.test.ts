@@ -2,7 +2,7 @@ import { expect, test, vi, type TestContext } from 'vitest';
 import { USER } from '../../support/forge/records.ts';
 import { GiteaServer } from '../../support/gitea/server.ts';
 import { Sandbox } from '../../support/sandbox.ts';
-import { manifest, subjects, versioning } from './support.ts';
+import { finishUnmerged, manifest, subjects, versioning } from './support.ts';
 
 async function onGitea(context: TestContext, protection: object, workflow: object = {}) {
   const box = new Sandbox();
@@ -64,7 +64,7 @@ test('an approval is kept when main has moved, and the rules are read first', as
 test('without the right to merge it ends in review; with it, a hidden rule gets the branch updated', async (context) => {
   const onlyAdmin = { enable_merge_whitelist: true, merge_whitelist_usernames: [] };
   const { repo, forge, work } = await onGitea(context, { ...onlyAdmin, block_on_outdated_branch: true });
-  expect(await work.json('finish', '--yes')).toMatchObject({ merged: false, awaiting: 'maintainer' });
+  expect(await finishUnmerged(work, '--yes')).toBe('maintainer');
 
   forge.protect({ enable_merge_whitelist: true, merge_whitelist_usernames: [USER] });
   forge.addReview({ number: 1 }, 'approved');

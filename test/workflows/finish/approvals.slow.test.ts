@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { ForgeServer, FORGES, type ForgeType } from '../../support/forge/server.ts';
 import { Sandbox } from '../../support/sandbox.ts';
-import { manifest, onForge, subjects, versioning } from './support.ts';
+import { finishUnmerged, manifest, onForge, subjects, versioning } from './support.ts';
 
 /** A pull request with the one approval that it needs, on a forge where a push dismisses that. */
 async function approved(type: ForgeType, workflow: object = {}) {
@@ -94,6 +94,7 @@ describe.for(FORGES)('%s', (type) => {
         awaiting: 'auto_merge',
         cleanup: [],
       });
+    expect(await finishUnmerged(work, '--yes'), 'a run that did not ask for it').toBe('auto_merge');
     const request = forge.request(1);
     expect({ merges: forge.count('merge'), state: request.state }).toEqual({ merges: 1, state: 'open' });
 
@@ -121,7 +122,7 @@ describe.for(FORGES)('%s', (type) => {
     forge.push('main', { 'b.txt': 'b' });
     const { exitCode, stdout } = await work.wtx('finish', '--yes');
     expect({ exitCode, stdout }).toEqual({
-      exitCode: 0,
+      exitCode: 4,
       stdout: expect.stringMatching(/is in review[^]*wt cleanup/),
     });
     expect({ head: forge.request(1).head, merges: forge.count('merge'), ticket: ticketState() }).toEqual({
@@ -145,7 +146,7 @@ test.for(FORGES)(
   async (type) => {
     const { repo, work, forge, ticketState } = await withTicket(type, {}, { fromFork: true });
     forge.rules.canMerge = false;
-    expect(await work.json('finish', '--yes')).toMatchObject({ merged: false, awaiting: 'maintainer' });
+    expect(await finishUnmerged(work, '--yes')).toBe('maintainer');
     expect(await repo.json('cleanup', '--yes')).toMatchObject({ removed: [] });
     expect({ upstream: forge.remote.branches(), ticket: ticketState() }).toEqual({
       upstream: ['main'],
@@ -180,6 +181,17 @@ test('auto-merge is turned off by --abort, and a commit that it merges unchecked
   expect((await work.json('finish')).warnings.join()).toContain('which finish did not check');
 });
 
+test('the second pull request that gets auto-merge with the same version is warned of', async () => {
+  const { repo, work, forge } = await onForge('github', { versioning });
+  forge.rules.requiredApprovals = 1;
+  expect((await work.json('finish', '--auto')).warnings).toEqual([]);
+  const second = await repo.create('feat/b');
+  second.commit({ 'b.txt': 'b' }, 'feat: b');
+  expect((await second.json('finish', '--auto')).warnings).toEqual([
+    'feat/a has auto-merge on with the version 1.1.0 too, so both would land with it.',
+  ]);
+});
+
 test('waiting needs no rule, and ends at its time limit or at a request for changes', async () => {
   const { box, work, forge } = await onForge('github', { finish: { approval_timeout: '1ms' } });
   expect(await work.error(4, 'finish', '--yes', '--wait-for-approval')).toMatchObject({
@@ -202,5 +214,5 @@ test('waiting needs no rule, and ends at its time limit or at a request for chan
 test("an app's token, whose right is unknown, ends in review when the merge is refused", async () => {
   const { work, forge } = await onForge('github');
   Object.assign(forge.rules, { isApp: true, canMerge: false });
-  expect(await work.json('finish', '--yes')).toMatchObject({ merged: false, awaiting: 'maintainer' });
+  expect(await finishUnmerged(work, '--yes')).toBe('maintainer');
 });

@@ -1,4 +1,5 @@
 import { chmodSync } from 'node:fs';
+import { expect } from 'vitest';
 import { ForgeServer, type ForgeType } from '../../support/forge/server.ts';
 import { Sandbox, type Folder } from '../../support/sandbox.ts';
 
@@ -38,4 +39,12 @@ export const subjects = (repo: Folder, range = 'main') => repo.git('log', '--for
 
 export function statuses({ cleanup }: { cleanup: { resource: string; status: string }[] }) {
   return Object.fromEntries(cleanup.map(({ resource, status }) => [resource, status]));
+}
+
+/** Runs a `finish` that leaves the merge to someone else, expects exit 4, and returns what it is `awaiting`. */
+export async function finishUnmerged(work: Folder, ...args: string[]) {
+  const { exitCode, stdout, stderr } = await work.wtx('finish', '--json', ...args);
+  const { merged, awaiting } = JSON.parse(stdout);
+  expect({ exitCode, merged }, stderr).toEqual({ exitCode: 4, merged: false });
+  return awaiting;
 }

@@ -1,6 +1,6 @@
 // A pull request that is checked and lacks only an approval: waiting for one, or leaving the merge to the forge.
 import type { Forge, MergeReadiness } from '../../../core/contracts/index.ts';
-import { pullRequestLabel } from '../../../core/forge/index.ts';
+import { pullRequestLabel, waitForPushedHead } from '../../../core/forge/index.ts';
 import { durationMs } from '../../../core/settings/index.ts';
 import type { Progress } from '../../../core/ui/index.ts';
 import { failed, hasCode, paused, type WtxError } from '../../../system/errors.ts';
@@ -10,7 +10,6 @@ import { formatDuration } from '../../../system/text.ts';
 import type { FinishContext, FinishStep } from '../finish-context.ts';
 import { runPreMergeChecks } from '../pre-merge-checks.ts';
 import { canAutoMerge, enableAutoMergeStep } from './auto-merge.ts';
-import { waitForPushedHead } from './head-lag.ts';
 import { leaveInReview } from './leave-in-review.ts';
 
 type ApprovalChoice = 'wait' | 'auto_merge' | 'leave';
@@ -19,25 +18,25 @@ const POLL_MS = { first: 500, longest: 30_000 };
 /** A wait of hours has to outlast a lost connection or a sleeping laptop. */
 const MOST_FAILED_POLLS = 20;
 
-/** The forge's word on the pull request, once it has seen the last push. Null without a forge. */
-export async function readStanding(context: FinishContext): Promise<MergeReadiness | null> {
+/** Whether the forge would merge the pull request, once it has seen the last push. Null without a forge. */
+export async function readReadiness(context: FinishContext): Promise<MergeReadiness | null> {
   const { forge, pullRequest } = context;
   if (forge === null || pullRequest === null) return null;
   const first = await forge.merging.readiness(pullRequest.number);
-  const hasCaughtUp = (await waitForPushedHead(context, first.request)) !== first.request;
+  const hasCaughtUp = (await waitForPushedHead(context.project, forge, first.request)) !== first.request;
   return hasCaughtUp ? forge.merging.readiness(pullRequest.number) : first;
 }
 
 /** Whoever asks to wait for an approval wants one even where no rule does. */
-export async function lacksApproval(context: FinishContext, standing: MergeReadiness): Promise<boolean> {
-  const { state, head, queued } = standing.request;
+export async function lacksApproval(context: FinishContext, readiness: MergeReadiness): Promise<boolean> {
+  const { state, head, queued } = readiness.request;
   if (state !== 'open' || head !== context.head || queued) return false;
-  return standing.needsApproval === true || (context.approval === 'wait' && !(await context.isApproved()));
+  return readiness.needsApproval === true || (context.approval === 'wait' && !(await context.isApproved()));
 }
 
 /** Afterwards the pull request is approved or merged, or `context.awaiting` says what it is left to wait for. */
-export async function getApproval(context: FinishContext, standing: MergeReadiness): Promise<void> {
-  const choice = await chooseWayToApproval(context, standing);
+export async function getApproval(context: FinishContext, readiness: MergeReadiness): Promise<void> {
+  const choice = await chooseWayToApproval(context, readiness);
   if (choice === 'leave') return leaveInReview(context, 'approval');
   await context.run([choice === 'wait' ? waitForApprovalStep : enableAutoMergeStep]);
 }
@@ -50,15 +49,15 @@ const waitForApprovalStep: FinishStep = (context) => ({
 
 async function chooseWayToApproval(
   context: FinishContext,
-  standing: MergeReadiness,
+  readiness: MergeReadiness,
 ): Promise<ApprovalChoice> {
   const { project, approval, forge } = context;
   if (approval === 'wait' || (approval === 'auto_merge' && canAutoMerge(context))) return approval;
-  const label = forge ? pullRequestLabel(forge.site, standing.request.number) : '';
-  if (!context.mustConfirm || !project.ui.interactive) throw unapproved(context, label, standing);
+  const label = forge ? pullRequestLabel(forge.site, readiness.request.number) : '';
+  if (!context.mustConfirm || !project.ui.interactive) throw unapproved(context, label, readiness);
   const autoMerge = { label: 'Turn on auto-merge, and finish later', value: 'auto_merge' } as const;
   return project.ui.select<ApprovalChoice>({
-    message: `${label} cannot be merged yet: ${standing.reason}. What now?`,
+    message: `${label} cannot be merged yet: ${readiness.reason}. What now?`,
     flag: '--wait-for-approval or --auto',
     choices: [
       { label: 'Wait for the approval, then merge', value: 'wait' },
@@ -105,11 +104,11 @@ async function waitForApproval(context: FinishContext, progress: Progress): Prom
 
 /** A push or a closed pull request ends the wait too, and the merge then says so. */
 async function hasWaitEnded(context: FinishContext, forge: Forge, number: number): Promise<boolean> {
-  const standing = await forge.merging.readiness(number);
+  const readiness = await forge.merging.readiness(number);
   const { checks } = context.project.settings.workflow.finish;
   const reviews = checks.changes_requested === 'block' ? await forge.reviews.list(number) : [];
-  const isOpen = standing.request.state === 'open';
+  const isOpen = readiness.request.state === 'open';
   if (isOpen && reviews.some(({ verdict }) => verdict === 'changes_requested'))
     await runPreMergeChecks(context);
-  return !(isOpen && standing.state === 'unknown') && !(await lacksApproval(context, standing));
+  return !(isOpen && readiness.state === 'unknown') && !(await lacksApproval(context, readiness));
 }
