@@ -21,6 +21,9 @@ interface OthersWork {
 }
 
 const MOST_PULL_REQUESTS = 100;
+/** `42-add-a-greeting`, which is how GitHub and GitLab name a branch that is made from an issue's page. */
+const ISSUE_BRANCH = /(?:^|\/)(?:issue-)?(\d+)-\p{L}/u;
+const CLOSING_WORDS = /\b(?:clos|fix|resolv|implement)(?:e[sd]?|s|ing)?:? +#(\d+)\b/gi;
 
 /**
  * The branch to work on. `ownName` is the name that a new one would get, and `fetched` the ticket's branch among those
@@ -35,7 +38,11 @@ export async function joinOrStartApart(
   const { signs, branches } = await findOthersWork(project, ticket);
   const apart = unusedName(ownName, branches);
   if (answer === 'apart') return apart;
-  if (answer === 'join' && branches.length <= 1) return branches[0] ?? ownName;
+  if (answer === 'join' && branches.length <= 1) {
+    if (branches.length === 0 && signs.length > 0)
+      ui.warn(`${signs.join(' ')} There is no branch to join, so wtx starts apart on ${ownName}.`);
+    return branches[0] ?? ownName;
+  }
   if (signs.length === 0) return fetched ?? ownName;
 
   if (!ui.interactive || project.assumeYes || project.dryRun) {
@@ -78,7 +85,11 @@ async function findOthersWork(project: Project, ticket: Ticket): Promise<OthersW
   const known =
     pushed ??
     (await readKnownBranches(project.repo)).remote.filter((name) => isBranchOf(project, ticket, name));
-  const ofRequests = (requests ?? []).flatMap(({ fromFork, branch }) => (fromFork ? [] : branch));
+  // A pull request of another ticket's may only mention this one, and that branch is not to be joined.
+  const ofRequests = (requests ?? [])
+    .filter(({ fromFork }) => !fromFork)
+    .map(({ branch }) => branch)
+    .filter((branch) => ticketOf(project, branch, null) === null || isBranchOf(project, ticket, branch));
   const signs = [
     ...(assignee === null ? [] : [`${ticket.id} is assigned to ${assignee}.`]),
     ...(requests ?? []).map((request) => describePullRequest(project, request)),
@@ -110,19 +121,35 @@ async function openPullRequests(project: Project, ticket: Ticket): Promise<PullR
   const open = await withShortForgeTimeout(async () =>
     (await project.services.forge(project)).requests.list({ limit: MOST_PULL_REQUESTS }),
   );
+  const issue = issueNumberOf(project, ticket);
   return open.filter(
-    ({ branch, title, url }) =>
+    ({ branch, title, body, url }) =>
       isBranchOf(project, ticket, branch) ||
       mentionsTicket(title, ticket.id) ||
+      (issue !== null && issuesClosedIn(`${title}\n${body}`).includes(issue)) ||
       ticket.links.some((link) => link.url === url),
   );
 }
 
-function isBranchOf(project: Project, { id, previousIds }: Ticket, branch: string): boolean {
+function isBranchOf(project: Project, ticket: Ticket, branch: string): boolean {
+  const ids = [ticket.id, ...ticket.previousIds];
   const named = ticketOf(project, branch, null);
-  return [id, ...previousIds].some((each) =>
-    named === null ? mentionsTicket(branch, each) : named === each,
-  );
+  if (named !== null) return ids.includes(named);
+  const number = ISSUE_BRANCH.exec(branch)?.[1];
+  if (number !== undefined && Number(number) === issueNumberOf(project, ticket)) return true;
+  return ids.some((id) => mentionsTicket(branch, id));
+}
+
+/** Null unless the ticket is one of the forge's issues. People who do not use wtx know such a ticket by its number. */
+function issueNumberOf(project: Project, { id }: Ticket): number | null {
+  const [, number] = id.split('-');
+  const trackers = project.services.definitions?.trackers ?? [];
+  const isIssue = trackers.find((tracker) => tracker.holds(id, project))?.name === 'issues';
+  return isIssue ? Number(number) : null;
+}
+
+function issuesClosedIn(text: string): number[] {
+  return Array.from(text.matchAll(CLOSING_WORDS), ([, number]) => Number(number));
 }
 
 function describePullRequest(project: Project, { number, author, branch, fromFork }: PullRequest): string {

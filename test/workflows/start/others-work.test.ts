@@ -7,8 +7,9 @@ import { ForgeServer } from '../../support/forge/server.ts';
 import { LinearServer } from '../../support/linear/server.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 
-async function open() {
+async function open(settings = {}) {
   const box = new Sandbox();
+  box.settings(settings);
   const repo = box.repo();
   const [linear, forge] = [await LinearServer.start(box), await ForgeServer.start('github', repo)];
   const begin = async (id: string, options: object, pick?: RegExp) => {
@@ -71,4 +72,21 @@ test('the flags answer, a script gets a warning, and your own ticket gets neithe
     hasTheirWork: true,
   });
   expect(await begin('ENG-4', {}, /Stop/)).toMatchObject({ asked: [] });
+});
+
+test('work on an issue is known by its number, and no other ticket lends its branch', async () => {
+  const { forge, begin } = await open({ tracker: 'issues' });
+  for (const title of ['One', 'Two', 'Three']) forge.addIssue({ title });
+  const theirs = { author: 'test-reviewer', files: { 'theirs.txt': '' } };
+  for (const branch of ['1-add-a-greeting', '11-unrelated', 'release/1-0']) forge.push(branch, theirs.files);
+  forge.addRequest({ ...theirs, branch: 'patch', body: 'Like #1.\n\nFixes #2' });
+  forge.addRequest({ ...theirs, branch: 'feat/GH-9-other', title: 'feat: prepare for GH-3' });
+
+  const join = (id: string) => begin(id, { othersWork: 'join' });
+  expect([await join('1'), await join('2'), await join('3')]).toMatchObject([
+    { branch: '1-add-a-greeting', hasTheirWork: true },
+    { branch: 'patch', hasTheirWork: true },
+    { branch: 'feat/GH-3-three', hasTheirWork: false, said: expect.stringContaining('no branch to join') },
+  ]);
+  expect(await begin('1', {}, /Stop/)).toMatchObject({ branch: '1-add-a-greeting', asked: [] });
 });
