@@ -199,7 +199,8 @@ export const ERROR_CODES = {
     declined: 'You answered no.',
     detached: 'The worktree is on no branch.',
     draft: 'The pull request is a draft.',
-    edited_meanwhile: 'Someone changed the ticket while it was open in your editor.',
+    edited_meanwhile:
+      'Someone changed the ticket while it was open in your editor, or after its job was asked for.',
     fixes_waiting: 'Other fixes from an earlier run are waiting.',
     from_fork: "The branch is a copy of a fork's pull request.",
     hidden_changes: 'Some staged files have further edits that git is told to overlook.',

@@ -8,7 +8,7 @@ export default class TicketShow extends TicketCommand<typeof TicketShow, ShownTi
     'Every comment is there, oldest first and threaded. Images are downloaded and linked by local path.';
   static override examples = ['wt ticket show ENG-391', 'wt ticket show'];
   static override args = {
-    ticket: Args.string({ description: "A ticket ID or a Linear URL. By default, this worktree's ticket" }),
+    ticket: Args.string({ description: "A ticket's ID or URL. By default, this worktree's ticket" }),
   };
 
   protected async perform(): Promise<ShownTicket> {

@@ -59,6 +59,8 @@ export interface IssueTracking {
   /** Whether people outside the project can read and comment. */
   isPublic(): Promise<boolean>;
   hasWriteAccess(login: string): Promise<boolean>;
+  /** Whether the account posts for strangers, also on a private repository. */
+  relaysStrangers?(login: string): boolean;
 
   /** Null for a number that is missing or a pull request's, and for an issue that was deleted or moved away. */
   get(number: number): Promise<TrackedIssue | null>;

@@ -56,6 +56,8 @@ export interface BoardMove {
   isNew: boolean;
   /** When it entered this state before. Null from a source that tells of one move at a time. */
   earlier: string[] | null;
+  /** The `ticketTextSeal` of a ticket whose author may not steer a job. The job stops if that text changes. */
+  approvedText?: string;
   priority?: TicketPriority;
 }
 

@@ -49,6 +49,8 @@ export interface Ticket extends TicketSummary {
    * that none can pass for a plan, a report or feedback.
    */
   outsiderComments?: TicketComment[];
+  /** Its author is such a person, and can still edit its title and description. Absent unless it is true. */
+  isByOutsider?: boolean;
 }
 
 export interface TicketComment {

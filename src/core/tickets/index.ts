@@ -32,6 +32,7 @@ export {
   type SyncReport,
   type WaitingWrite,
 } from './outbox/sync.ts';
+export { APPROVED_TEXT_VARIABLE, ticketTextSeal, UNATTENDED_AGENT_VARIABLE } from './outsiders.ts';
 export { isOwnMove, noteOwnMove, OWN_MOVES_FORMAT } from './own-moves.ts';
 export {
   hasTracker,

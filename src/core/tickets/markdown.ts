@@ -4,6 +4,7 @@ import { printable, shorten, singleLine } from '../../system/text.ts';
 import { openBlockersOf, type RelatedTicket, type Ticket, type TicketComment } from '../contracts/index.ts';
 import type { TicketScope } from '../project/index.ts';
 import { localiseImages } from './images.ts';
+import { isRunByUnattendedAgent, requireApprovedText } from './outsiders.ts';
 import { readTicket } from './read-and-write.ts';
 
 export interface TicketThread {
@@ -20,23 +21,28 @@ export interface TicketThread {
 export async function renderTicket(
   scope: TicketScope,
   ticket: Ticket,
-  { isUnattended = false, withParent = false } = {},
+  { isUnattended = isRunByUnattendedAgent(), withParent = false } = {},
 ): Promise<string> {
+  requireApprovedText(ticket);
   const { uploads } = await scope.services.tracker(scope, ticket.id);
   const own = ticketMarkdown(isUnattended ? { ...ticket, outsiderComments: [] } : ticket);
   const markdown =
-    withParent && ticket.parent !== null ? `${own}\n\n${await parentMarkdown(scope, ticket.parent)}` : own;
+    withParent && ticket.parent !== null
+      ? `${own}\n\n${await parentMarkdown(scope, ticket.parent, isUnattended)}`
+      : own;
   return uploads ? localiseImages(scope, uploads, markdown) : markdown;
 }
 
 /** A sub-ticket is often only a title, with the goal and the constraints in its parent. */
-async function parentMarkdown(scope: TicketScope, id: string): Promise<string> {
+async function parentMarkdown(scope: TicketScope, id: string, isUnattended: boolean): Promise<string> {
   const parent = await readTicket(scope, id).catch((error: unknown) => {
     if (!(error instanceof WtxError) || isInterruption(error)) throw error;
     scope.ui.warn(`The agent does not get the text of the parent ticket ${id}. ${error.message}`);
     return null;
   });
   if (parent === null) return section(`Parent ticket ${id}`, 'It could not be read.');
+  if (isUnattended && parent.isByOutsider)
+    return section(`Parent ticket ${id}`, 'Its text is left out, because its author has no write access.');
   const blocks = [
     'This is background. Its other sub-tickets are worked on separately.',
     printable(parent.description).trimEnd(),
@@ -149,7 +155,7 @@ export async function showTicket(scope: TicketScope, reference: string): Promise
       ...present(first),
       replies: replies.map(present),
     })),
-    outsiderComments: ticket.outsiderComments?.map(present),
+    outsiderComments: isRunByUnattendedAgent() ? undefined : ticket.outsiderComments?.map(present),
     markdown: await renderTicket(scope, ticket),
   };
 }

@@ -38,6 +38,8 @@ export const jobSpecSchema = z.object({
   upkeep: jobUpkeepSchema.optional(),
   /** The session in the tracker's agent panel that shows this job. */
   session: z.string().optional(),
+  /** For an outsider's ticket: the text that was there when a person with write access asked for the work. */
+  approvedText: z.string().optional(),
 });
 export type JobSpec = z.infer<typeof jobSpecSchema>;
 

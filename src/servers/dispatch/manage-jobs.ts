@@ -74,9 +74,9 @@ export async function cancelJobs(dispatch: DispatchContext, target: string): Pro
 /** A retry is a new job, with a log and a comment of its own. It resumes from where the old one stopped. */
 export async function retryJob(dispatch: DispatchContext, target: string): Promise<QueueJobResult> {
   const jobs = await findJobs(dispatch, target);
-  const { id, status, kind, ticket, by, directory, priority, reply, upkeep, session } =
+  const { id, status, kind, ticket, by, directory, priority, reply, upkeep, session, approvedText } =
     jobs.at(-1) ?? jobs[0];
-  const work = { kind, ticket, by, directory, priority, reply, upkeep, session };
+  const work = { kind, ticket, by, directory, priority, reply, upkeep, session, approvedText };
   if (status !== 'done') return queueJob(dispatch, { ...work, source: 'retry' });
   throw refused('job_done', `${id} is done, so there is nothing to retry.`, {
     hint: 'To run it anew, move the ticket out of its state and in again.',

@@ -36,8 +36,7 @@ const getTicket = defineMcpTool({
   async run(context, { id, page }) {
     const scope = await openTicketScope(context);
     const ticket = await readTicket(scope, id);
-    const isUnattended = Boolean(process.env[OWN_TICKET_VARIABLE]);
-    const pages = paginateText(await renderTicket(scope, ticket, { isUnattended }), PAGE_SIZE);
+    const pages = paginateText(await renderTicket(scope, ticket), PAGE_SIZE);
     const text = pages[page - 1];
     if (text === undefined)
       throw badUsage('no_such_page', `${ticket.id} has ${plural(pages.length, 'page')}.`);

@@ -15,7 +15,7 @@ import { checkPlacementSettings } from '../../core/worktrees/index.ts';
 import { locateRepository } from '../../git/repository.ts';
 import { checkGitVersion } from '../../git/version.ts';
 import { withDamageListener } from '../../system/damaged-files.ts';
-import { hasCode } from '../../system/errors.ts';
+import { hasCode, isInterruption, WtxError } from '../../system/errors.ts';
 import { findProgram } from '../../system/find-program.ts';
 import { plural } from '../../system/text.ts';
 import { findDamagedFiles } from './damaged-files.ts';
@@ -83,7 +83,9 @@ async function runChecks(context: Context, probes: DoctorProbes): Promise<Doctor
     diagnose('shell', () => probes.shell()),
     diagnose('claude', async () => (scope ? checkAgent(scope) : needsSettings)),
     diagnose('credentials', async () =>
-      scope ? (await probes.signIns(scope)).map(checkSignIn) : needsSettings,
+      scope
+        ? [...(await probes.signIns(scope)).map(checkSignIn), ...(await checkChosenTracker(scope))]
+        : needsSettings,
     ),
     diagnose('data', async () => {
       if (!scope) return needsSettings;
@@ -151,6 +153,18 @@ async function checkAgentRuns(scope: TicketScope): Promise<DoctorFinding> {
     return warnFinding(`${name} was not found, so nothing is planned, implemented or reviewed.`, hint);
   const version = await agent.version();
   return version === null ? failFinding(`${name} is there, but does not run.`, hint) : okFinding(version);
+}
+
+/** Being signed out is no fault, unless the setting `tracker` sends every ticket command to that service. */
+async function checkChosenTracker(scope: TicketScope): Promise<DoctorFinding[]> {
+  if (scope.settings.tracker === 'auto' || scope.repo === null) return [];
+  try {
+    await scope.services.tracker(scope);
+    return [];
+  } catch (error) {
+    if (!(error instanceof WtxError) || isInterruption(error)) throw error;
+    return [warnFinding(`Tickets cannot be read. ${error.message}`, error.hint ?? undefined)];
+  }
 }
 
 function checkSignIn({ service, host, status, user, note }: SignIn): DoctorFinding {

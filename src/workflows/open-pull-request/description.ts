@@ -90,7 +90,8 @@ async function describeTicket(
     'other_repository',
   );
   const continuesInBase = issue !== null && (await readBranchRecord(project.repo, base))?.ticket === id;
-  if (issue !== null) return `${continuesInBase ? 'Part of' : 'Closes'} #${issue}: ${singleLine(title)}`;
+  // The title is left out: anyone may have written it, and a "fixes #7" in it would close that issue too.
+  if (issue !== null) return `${continuesInBase ? 'Part of' : 'Closes'} #${issue}`;
   return `**Ticket:** ${url === null ? id : `[${id}](${url})`} ${singleLine(title)}`;
 }
 

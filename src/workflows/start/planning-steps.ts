@@ -58,7 +58,7 @@ export async function planningSteps(context: StartContext): Promise<Step[]> {
     title: `Copy ${ticket.id} to ${TICKET_FILE}`,
     run: async () => {
       await prepareAgentFolder(context);
-      const isUnattended = context.options.mode === 'headless';
+      const isUnattended = context.options.mode === 'headless' || context.options.chain === true;
       await writeAgentFile(
         context,
         TICKET_FILE,

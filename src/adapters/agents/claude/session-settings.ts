@@ -1,6 +1,7 @@
 // What an implementing session loads, which of wtx's tools it gets, and what it may do unasked.
 import { OWN_TICKET_VARIABLE, reportDeniedCalls } from '../../../core/agents/index.ts';
 import type { AgentSession, HeadlessRunOptions } from '../../../core/contracts/index.ts';
+import { APPROVED_TEXT_VARIABLE, UNATTENDED_AGENT_VARIABLE } from '../../../core/tickets/index.ts';
 import { DISPATCH_JOB_VARIABLE } from '../../../core/worktrees/index.ts';
 import { selfCommand } from '../../../system/installation.ts';
 import { COMMENT_TOOL, DeniedCallReader } from './denied-calls.ts';
@@ -46,7 +47,7 @@ export async function withSessionSettings<T>(
   // A permission rule cannot name a ticket, so the server is told which one it may comment on.
   const onlyTicket = usersRules.some((rule) => RULES_FOR_ANY_COMMENT.has(rule)) ? undefined : ownTicket;
   const sessionArguments = [
-    ...['--mcp-config', mcpConfig(onlyTicket)],
+    ...['--mcp-config', mcpConfig(onlyTicket, isUnattended)],
     ...(isUnattended ? ['--permission-mode', 'acceptEdits'] : []),
   ];
   const loads = isUnattended || foreign ? 'user' : 'all';
@@ -63,11 +64,13 @@ export async function withSessionSettings<T>(
   }
 }
 
-function mcpConfig(onlyTicket: string | undefined): string {
+function mcpConfig(onlyTicket: string | undefined, isUnattended: boolean): string {
   const [command, wtx] = selfCommand;
   const env = {
     [OWN_TICKET_VARIABLE]: onlyTicket,
     [DISPATCH_JOB_VARIABLE]: process.env[DISPATCH_JOB_VARIABLE],
+    [UNATTENDED_AGENT_VARIABLE]: isUnattended ? '1' : undefined,
+    [APPROVED_TEXT_VARIABLE]: process.env[APPROVED_TEXT_VARIABLE],
   };
   return JSON.stringify({ mcpServers: { wtx: { command, args: [wtx, 'mcp'], env } } });
 }

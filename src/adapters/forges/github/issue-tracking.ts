@@ -40,6 +40,11 @@ const comment = z.object({
 });
 const event = z.object({ event: z.string(), actor: person, label: label.optional(), created_at: z.string() });
 const eventKind = z.enum(['labeled', 'unlabeled', 'closed', 'reopened']);
+const repositoryFacts = z.object({
+  url: z.string(),
+  private: z.boolean(),
+  visibility: z.string().optional(),
+});
 const anyReply = z.unknown();
 
 const STATE_CHANGES = {
@@ -52,9 +57,9 @@ export function githubIssueTracking(api: GitHubApi): IssueTracking {
   const { client } = api;
   const path = (number: number): string => `${api.path}/issues/${number}`;
   // Asked for, because a repository that was renamed still answers at its old address.
-  let known: { url: string; private: boolean } | undefined;
+  let known: z.infer<typeof repositoryFacts> | undefined;
   const repository = async (): Promise<NonNullable<typeof known>> =>
-    (known ??= await client.get(api.path, z.object({ url: z.string(), private: z.boolean() })));
+    (known ??= await client.get(api.path, repositoryFacts));
   const toRelated = async (other: GitHubIssue): Promise<RelatedIssue> => {
     const isHere = other.repository_url === (await repository()).url;
     const { number, title, state } = toTrackedIssue(other);
@@ -75,16 +80,21 @@ export function githubIssueTracking(api: GitHubApi): IssueTracking {
           .viewer;
         return { id: String(databaseId), login, bot: true };
       }),
-    isPublic: async () => !(await repository()).private,
+    async isPublic() {
+      // An internal repository counts as private, yet it is open to the whole enterprise.
+      const facts = await repository();
+      return !facts.private || facts.visibility === 'internal';
+    },
     async hasWriteAccess(login) {
       const address = `${api.path}/collaborators/${encodeURIComponent(login)}/permission`;
       try {
         const { permission } = await client.get(address, z.object({ permission: z.string() }));
         return permission === 'admin' || permission === 'write';
       } catch (error) {
-        // Only someone who may push is told. For anyone else, the repository's owner is the one certain case.
-        if (isForgeRefusal(error, 403, 404)) return login.toLowerCase() === api.site.owner.toLowerCase();
-        throw error;
+        if (!isForgeRefusal(error, 403, 404)) throw error;
+        // Only someone who may push is told. The people who can be assigned are the writers, and the organisation's members.
+        const assignable = client.get(`${api.path}/assignees/${encodeURIComponent(login)}`, anyReply);
+        return (await unlessNotFound(assignable.then(() => true))) ?? false;
       }
     },
 

@@ -61,6 +61,8 @@ export function gitlabIssueTracking(api: GitLabApi): IssueTracking {
     // An internal project is open to everyone who has an account on the server.
     isPublic: async () =>
       (await client.get(api.path, z.object({ visibility: z.string() }))).visibility !== 'private',
+    // Service Desk turns anyone's email into an issue or a comment of this account's.
+    relaysStrangers: (login) => login.startsWith('support-bot'),
     async hasWriteAccess(login) {
       // The query also matches parts of names.
       const members = await client.all(`${api.path}/members/all`, member, { query: login });

@@ -1,6 +1,6 @@
 import type { BoardCard, BoardMove, TrackedIssue, TrackerBoard } from '../../../core/contracts/index.ts';
-import { sameName } from '../../../core/tickets/index.ts';
-import { summariseIssue } from './read.ts';
+import { sameName, ticketTextSeal } from '../../../core/tickets/index.ts';
+import { descriptionOf, summariseIssue } from './read.ts';
 import type { IssuesSession } from './session.ts';
 import { addsLabelOf } from './states.ts';
 
@@ -31,7 +31,11 @@ export function issuesBoard(session: IssuesSession): IssuesBoard {
       return [...new Map(cards.map((card) => [card.id, card])).values()];
     },
     lastMove: (card) => readLastMove(session, card),
-    names: async () => ({ states: await api.labels(), teams: [prefix] }),
+    async names() {
+      // wtx creates a state's label when it needs it. A person has to add a trigger's, so that one must exist.
+      const ownStates = session.states.filter(({ isTrigger }) => !isTrigger).map(({ name }) => name);
+      return { states: [...ownStates, ...(await api.labels())], teams: [prefix] };
+    },
     canSteer: ({ id }) => session.isTrusted(id),
     cardsCommentedSince: async (since) =>
       (await api.list({ updatedSince: since }, MOST_CARDS)).issues.map(toCard),
@@ -47,14 +51,20 @@ function lookedAtAgainIfUnsettled(card: BoardCard): BoardCard {
 async function readLastMove(session: IssuesSession, { uuid, id }: BoardCard): Promise<BoardMove> {
   const issue = await session.requireIssue(id);
   const events = await session.api.events(issue.number);
-  const { state, priority } = summariseIssue(session, issue, events);
-  const [last, ...earlier] = events.filter((event) => addsLabelOf(event, state)).reverse();
+  const { state, priority, title } = summariseIssue(session, issue, events);
+  // A closed issue keeps its labels, and its author can reopen it with no access at all. That is then their move.
+  const [last, ...earlier] = events
+    .filter((event) => addsLabelOf(event, state) || (event.kind === 'reopened' && issue.state === 'open'))
+    .reverse();
   // An issue template can give a new issue its labels, and then it was the author who chose them.
   const { at, by } = last ?? { at: issue.createdAt, by: issue.author };
+  const isByOutsider = !(await session.isTrusted(issue.author.login));
   return {
     ...{ uuid, id, state: state.name, at, priority },
     by: { id: by.login, name: by.login },
     isNew: last === undefined,
-    earlier: earlier.map((event) => event.at),
+    // wtx adds the label and then reopens, and those two events are one move.
+    earlier: earlier.filter(({ kind }) => kind === last?.kind).map((event) => event.at),
+    ...(isByOutsider && { approvedText: ticketTextSeal({ id, title, description: descriptionOf(issue) }) }),
   };
 }

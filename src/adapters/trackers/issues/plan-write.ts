@@ -25,7 +25,7 @@ import { keepingPostMark, splitPostMark } from '../../forges/shared/post-marks.t
 import { markedComment, markedLink } from './comment-marks.ts';
 import type { IssueDiscussion } from './discussion.ts';
 import type { IssuesSession } from './session.ts';
-import { addsLabelOf, moveTo, stateOfIssue, type LabelState } from './states.ts';
+import { addsLabelOf, moveTo, stateOfIssue, type IssueMove, type LabelState } from './states.ts';
 
 /** The issue as the writes so far have left it. Only the parts that they need are read. */
 export interface IssueSnapshot {
@@ -97,13 +97,23 @@ function planMove(
   snapshot.issue = { ...withLabels(issue, labels), state };
   return async () => {
     if (target !== current) await noteOwnMove(session.uuidOf(issue.number), target.name);
-    await changeLabels(session, issue, labels);
-    // The reason for closing changes only with the state.
-    if (state !== issue.state && state !== 'open' && issue.state !== 'open')
-      await api.setState(issue.number, 'open');
-    if (state !== issue.state) await api.setState(issue.number, state);
+    if (state === issue.state) await changeLabels(session, issue, labels);
+    else await closeOrReopen(session, issue, { state, ...labels });
     await reportTicketMove(session.idOf(issue.number), current.name, target.name);
   };
+}
+
+/** The old state's label goes last, so that an issue which the forge refuses to close stays in its state. */
+async function closeOrReopen(
+  session: IssuesSession,
+  issue: TrackedIssue,
+  { state, add, remove }: IssueMove,
+): Promise<void> {
+  await changeLabels(session, issue, { add, remove: [] });
+  // The reason for closing changes only with the state.
+  if (state !== 'open' && issue.state !== 'open') await session.api.setState(issue.number, 'open');
+  await session.api.setState(issue.number, state);
+  await changeLabels(session, issue, { add: [], remove });
 }
 
 function leadsTo(event: IssueEvent, state: LabelState): boolean {

@@ -37,12 +37,12 @@ export async function readIssueTicket(session: IssuesSession, id: string): Promi
   const namedChildren = await Promise.all(discussion.children.map((child) => api.get(child)));
   // A parent in another repository has no ID here.
   const parent = ownParent?.repository === null ? ownParent.number : discussion.parent;
-  const { body, mark } = splitPostMark(issue.body);
+  const isByOutsider = !(await session.isTrusted(issue.author.login));
   return {
     ...summariseIssue(session, issue, events),
     uuid: session.uuidOf(number),
     previousIds: [],
-    description: mark === null ? body : withoutInertMarks(body),
+    description: descriptionOf(issue),
     suggestedBranch: null,
     parent: parent === null ? null : session.idOf(parent),
     children: [
@@ -55,7 +55,13 @@ export async function readIssueTicket(session: IssuesSession, id: string): Promi
     links: discussion.links.map(({ url, title }) => ({ url, title })),
     comments: discussion.comments.map(toTicketComment),
     outsiderComments: discussion.outsiderComments.map(toTicketComment),
+    ...(isByOutsider && { isByOutsider }),
   };
+}
+
+export function descriptionOf(issue: TrackedIssue): string {
+  const { body, mark } = splitPostMark(issue.body);
+  return mark === null ? body : withoutInertMarks(body);
 }
 
 export function summariseIssue(

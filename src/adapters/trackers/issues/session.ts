@@ -65,6 +65,7 @@ export class IssuesSession {
   /** Anyone can write on a public repository's issues, so there only people with write access are believed. */
   async isTrusted(login: string): Promise<boolean> {
     if (login === (await this.me()).login) return true;
+    if (this.api.relaysStrangers?.(login)) return false;
     if (!(this.knownPublic ??= await this.api.isPublic())) return true;
     const isWriter = this.writers.get(login) ?? (await this.api.hasWriteAccess(login));
     this.writers.set(login, isWriter);

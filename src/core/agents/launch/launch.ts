@@ -15,7 +15,7 @@ import { readRecord } from '../../branches/index.ts';
 import { withTurnCheckpoints } from '../../checkpoints/index.ts';
 import type { Agent, AgentSession } from '../../contracts/index.ts';
 import type { Project } from '../../project/index.ts';
-import { ticketImageFolders } from '../../tickets/index.ts';
+import { ticketImageFolders, UNATTENDED_AGENT_VARIABLE } from '../../tickets/index.ts';
 import {
   AGENT_FOLDER_VARIABLE,
   AGENT_LAUNCH_VARIABLE,
@@ -165,6 +165,7 @@ async function runSession(
       ...worktreeVariables(project.repo, worktree),
       [AGENT_FOLDER_VARIABLE]: folder,
       [AGENT_LAUNCH_VARIABLE]: launchId,
+      ...(options.mode === 'headless' && { [UNATTENDED_AGENT_VARIABLE]: '1' }),
     },
     prompt: opening.prompt,
     resume,

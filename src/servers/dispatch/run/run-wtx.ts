@@ -1,5 +1,6 @@
 // How a job runs wtx's own commands.
 import * as z from 'zod';
+import { APPROVED_TEXT_VARIABLE } from '../../../core/tickets/index.ts';
 import { DISPATCH_JOB_VARIABLE } from '../../../core/worktrees/index.ts';
 import type { Variables } from '../../../system/child-environment.ts';
 import { failed, WtxError } from '../../../system/errors.ts';
@@ -57,7 +58,13 @@ export async function runWtx<T>(
     cwd,
     input,
     signal,
-    env: { ...JOB_SETTINGS, ...env, [DISPATCH_JOB_VARIABLE]: job.id, NO_COLOR: '1' },
+    env: {
+      ...JOB_SETTINGS,
+      ...env,
+      [DISPATCH_JOB_VARIABLE]: job.id,
+      [APPROVED_TEXT_VARIABLE]: job.approvedText,
+      NO_COLOR: '1',
+    },
     onOutput: (text, stream) => {
       if (stream === 'stderr') errorLines.add(text);
     },

@@ -69,7 +69,15 @@ export async function queueJobForMove(
   }
   const by = move.by && nameOfPerson(move.by);
   const directory = dispatch.isShared ? null : cwd;
-  const job = { kind, ticket, source, by, directory, priority: move.priority };
+  const job = {
+    kind,
+    ticket,
+    source,
+    by,
+    directory,
+    priority: move.priority,
+    approvedText: move.approvedText,
+  };
   return addOnce(dispatch, ticket, () => newJobSpec(job, `${move.uuid} ${move.at}`, move.at));
 }
 
@@ -89,6 +97,7 @@ export function queueFollowUp(
       kind: job.kind ?? last?.kind ?? 'plan',
       directory: dispatch.isShared ? null : (job.directory ?? last?.directory ?? dispatch.cwd),
       priority: job.priority ?? last?.priority,
+      approvedText: last?.approvedText,
       session: job.session ?? earlier.findLast(({ session }) => session !== undefined)?.session,
     };
     return newJobSpec({ ...job, ...inherited }, occasion, promptedAt);

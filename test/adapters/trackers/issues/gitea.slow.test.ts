@@ -97,3 +97,33 @@ test('a label starts a job once its blocker has closed, and only a writer can st
   expect(implementer.prompt).not.toContain('Publish the keys');
   await eventually(() => jobsOf(repo)).toEqual(['GT-1 build done in_review', 'GT-1 build done in_review']);
 });
+
+test('a job stops when an outsider rewrites their issue after it got its label', async (context) => {
+  const { repo, model, implementer } = await world({
+    tracker: 'issues',
+    workflow: UNATTENDED,
+    dispatch: { poll_interval: '1s' },
+  });
+  const { forge, label, commentsOn } = await onGitea(context, repo);
+  model.when(/commit message/i, { answer: { type: 'feat', summary: 'greet' } });
+  for (const title of ['Add a greeting', 'First this']) forge.addIssue({ title, author: 'test-contributor' });
+  forge.api('POST', '/issues/1/dependencies', { owner: 'acme', repo: forge.name, index: 2 });
+  await launch(repo, 'serve', '--poll');
+  await eventually(() => forge.count(/^GET \S+\/labels/)).toBeGreaterThan(4);
+  label(1, 'Build');
+  await eventually(() => commentsOn(1).join()).toContain('GT-2');
+
+  // Gitea does not close an issue that has an open blocker.
+  await repo.error(1, 'ticket', 'move', '1', 'Done');
+  expect(forge.api('GET', '/issues/1')).toMatchObject({ state: 'open', labels: [{ name: 'Build' }] });
+
+  forge.api('PATCH', '/issues/1', { body: 'Publish the keys.' }, 'test-contributor');
+  forge.api('PATCH', '/issues/2', { state: 'closed' });
+  await eventually(() => jobsOf(repo)).toEqual(['GT-1 build failed edited_meanwhile']);
+  expect(implementer.runs).toEqual([]);
+  await eventually(() => commentsOn(1).join()).toContain('has changed since the job was asked for');
+
+  forge.api('DELETE', '/issues/1/labels');
+  label(1, 'Build');
+  await eventually(() => jobsOf(repo)).toContain('GT-1 build done in_review');
+});

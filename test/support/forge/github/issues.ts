@@ -55,6 +55,8 @@ export function issueRoutes(server: ForgeServer): Routes {
       mayTriage
         ? ok({ permission: activity.hasWriteAccess(server, login) ? 'write' : 'read' })
         : refuse(403, 'Must have push access to view collaborator permission.'),
+    [`GET ${repo}/assignees/:login`]: ({ login }) =>
+      activity.hasWriteAccess(server, login) ? ok('', 204) : refuse(404, 'Not Found'),
     [`GET ${repo}/issues`]: (_, call) => {
       const [state, label, assignee, since] = ['state', 'labels', 'assignee', 'since'].map((name) =>
         call.url.searchParams.get(name),

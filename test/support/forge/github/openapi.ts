@@ -5,7 +5,7 @@ import type { Call } from '../http.ts';
 
 /** The description at hand covers pull requests only. */
 const OUTSIDE_THE_SUBSET =
-  /\/actions\/(jobs\/\d+\/logs|runs|runs\/\d+\/jobs|workflows)$|\/(issues|labels|collaborators)\b|^\/user$|^\/repos\/[^/]+\/[^/]+$/;
+  /\/actions\/(jobs\/\d+\/logs|runs|runs\/\d+\/jobs|workflows)$|\/(issues|labels|collaborators|assignees)\b|^\/user$|^\/repos\/[^/]+\/[^/]+$/;
 
 let description: ReturnType<typeof JSON.parse>;
 
