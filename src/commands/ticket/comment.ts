@@ -1,6 +1,7 @@
 import { Args, Flags } from '@oclif/core';
 import { ticketArgument, TicketCommand } from '../../cli/base-commands/ticket-command.ts';
 import { textOrStdin } from '../../cli/text-input.ts';
+import { markAsNoteIfInJob } from '../../core/agents/index.ts';
 import { commentOnTicket, describeTicketEdit, type TicketEdit } from '../../core/tickets/index.ts';
 
 export default class TicketComment extends TicketCommand<typeof TicketComment, TicketEdit> {
@@ -22,7 +23,7 @@ export default class TicketComment extends TicketCommand<typeof TicketComment, T
   };
 
   protected async perform(): Promise<TicketEdit> {
-    const body = await textOrStdin(this.args.text);
+    const body = markAsNoteIfInJob(await textOrStdin(this.args.text));
     return commentOnTicket(await this.scope(), this.args.ticket, body, this.flags['reply-to']);
   }
 

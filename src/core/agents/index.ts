@@ -33,6 +33,7 @@ export {
 export { readBriefStatus, type BriefStatus } from './status/brief-status.ts';
 export { isClosingMessage, splitOffList, splitOffQuestions } from './closing-message-parts.ts';
 export { postClosingMessage, publicAgentText, readClosingMessage } from './closing-message.ts';
+export { markAsNoteIfInJob } from './job-note.ts';
 export { correctionOf } from './status/correct-state.ts';
 export { recordWorkVerified, wasAgentCutOff, whereAgentRuns } from './launch/claim-launch.ts';
 export { whyAnswerIsBlocked } from './commit-guard/blocked-answers.ts';
