@@ -1,7 +1,10 @@
 import { expect, test } from 'vitest';
+import { openDispatch } from '../../../src/servers/dispatch/dispatch-context.ts';
+import { draftWatcher } from '../../../src/servers/dispatch/triggers/drafts.ts';
+import { command } from '../../core/tickets/support.ts';
 import { FIXER, JUDGE, LOG_READER, threadsIn } from '../../workflows/fix/support.ts';
 import { says } from '../../workflows/start/fixtures.ts';
-import { jobsOf } from './board.ts';
+import { jobsOf, UNATTENDED } from './board.ts';
 import { QUEUE_KINDS } from './either-queue.ts';
 import { eventually } from './eventually.ts';
 import { talk } from './talk.ts';
@@ -72,7 +75,11 @@ test.for(QUEUE_KINDS)(
 
 test('a mistaken remark gets a reason, a decision goes to a person, and the cost limit holds', async (context) => {
   const dispatch = { people: ['test.user@example.com', 'test-reviewer'], max_cost: 0.035 };
-  const { forge, model, request, nextEnding } = await openDraft(context, 'embedded', dispatch);
+  const { box, forge, model, request, implementer, nextEnding, reply, restart } = await openDraft(
+    context,
+    'embedded',
+    dispatch,
+  );
   forge.addThread(request, {
     path: 'greet.js',
     body: 'I can push, but am not listed',
@@ -87,6 +94,26 @@ test('a mistaken remark gets a reason, a decision goes to a person, and the cost
   forge.setChecks(request.head, RED);
   expect(await nextEnding()).toMatch(/\*\*Failed[^]*the limit is \$0.035[^]*raise the limit/);
   expect(model.runs(LOG_READER)).toEqual([]);
+
+  // That job ran no agent, so the second attempt is still to be had.
+  box.settings({ workflow: UNATTENDED, dispatch: { ...dispatch, max_cost: 20, draft_interval: '1s' } });
+  await restart();
+  implementer.does(says('There is nothing for me to change.'));
+  await reply('try again');
+  expect(await nextEnding()).toContain('**Answered.**');
+  expect(await nextEnding()).toMatch(/\*\*Done[^]*- Pushed a fix for `CI: unit`/);
+});
+
+test('a red commit that is running again at its turn is taken up when it turns red once more', async (context) => {
+  const { repo, forge, request, dispatch, nextEnding } = await openDraft(context, 'embedded');
+  await dispatch.kill();
+  forge.setChecks(request.head, RED);
+  await draftWatcher(await openDispatch(await command(repo), undefined))();
+  forge.setChecks(request.head, [{ name: 'unit', state: 'pending' }]);
+  await dispatch.restart();
+  expect(await nextEnding()).toContain('**Nothing new.**');
+  forge.setChecks(request.head, RED);
+  expect(await nextEnding()).toMatch(/\*\*Done[^]*- Pushed a fix for `CI: unit`/);
 });
 
 test('a conflict with the base goes to the agent, and its merge is pushed once a reply has told it how', async (context) => {

@@ -22,6 +22,8 @@ interface WatchedDraft {
   /** The keys of the troubles that jobs have taken up. */
   known: string[];
   attempts: number;
+  /** The ID of the ticket's latest job. Only one job may follow it, however many workers look. */
+  lastJob: string;
 }
 
 /** What only saves requests or waits, and may be forgotten. */
@@ -64,18 +66,25 @@ function listWatchedDrafts(jobs: readonly DispatchJob[]): WatchedDraft[] {
     const askedFor = own.findLast(({ upkeep }) => upkeep === undefined);
     const url = askedFor?.outcome?.url;
     if (!askedFor || !url || !own.every(isJobFinished) || own.at(-1)?.status === 'cancelled') return [];
-    const earlier = own.filter(({ upkeep }) => upkeep?.url === url);
-    const counted = earlier.filter(({ outcome }) => outcome?.code !== NOTHING_TO_FIX);
+    // A red commit that was being run again at its job's turn may turn red once more, so such a job settles nothing.
+    const earlier = own.filter(
+      ({ upkeep, outcome }) => upkeep?.url === url && outcome?.code !== NOTHING_TO_FIX,
+    );
     const isRecent = (job: DispatchJob): boolean => own.indexOf(job) > own.indexOf(askedFor);
     // A person who has been called is not called again before they have answered.
-    const isCalled = counted.some((job) => job.upkeep?.callsPerson && isRecent(job));
-    // A person's reply may have told the agent how to resolve a conflict, which only another merge lets it do.
+    if (earlier.some((job) => job.upkeep?.callsPerson && isRecent(job))) return [];
     const known = earlier.flatMap((job) =>
-      (job.upkeep?.troubles ?? []).filter((key) => isRecent(job) || !key.startsWith('conflict ')),
+      isRecent(job) ? (job.upkeep?.troubles ?? []) : troublesKnownAfterReply(job),
     );
-    const attempts = counted.filter(({ upkeep }) => !upkeep?.callsPerson).length;
-    return isCalled ? [] : [{ url, askedFor, known, attempts }];
+    // A job that reached no step, as at the cost limit, ran no agent.
+    const attempts = earlier.filter(({ step }) => step !== null).length;
+    return [{ url, askedFor, known, attempts, lastJob: (own.at(-1) ?? askedFor).id }];
   });
+}
+
+/** A reply resumes a job that failed or was stopped. It may also say how to resolve a conflict, which takes another merge. */
+function troublesKnownAfterReply({ status, upkeep }: DispatchJob): string[] {
+  return status === 'done' ? (upkeep?.troubles ?? []).filter((key) => !key.startsWith('conflict ')) : [];
 }
 
 async function lookAtDraft(
@@ -83,7 +92,7 @@ async function lookAtDraft(
   watched: WatchedDraft,
   memory: WatchMemory,
 ): Promise<void> {
-  const { url, askedFor, known, attempts } = watched;
+  const { url, askedFor, known, attempts, lastJob } = watched;
   const { ticket, directory } = askedFor;
   if (memory.ended.has(askedFor.id) || interruption.aborted) return;
   const scope = await openTicketScope({ ...dispatch, ui: unattendedUi(), cwd: directory ?? dispatch.cwd });
@@ -103,9 +112,9 @@ async function lookAtDraft(
   if (troubles.length === 0 || describeTicketEnd(await readTicket(project, ticket)) !== null) return;
   // A reply may have come, or another worker may have seen the same, while the forge was being asked.
   const [latest] = listWatchedDrafts(await dispatch.queue.list(ticket));
-  if (latest?.askedFor.id !== askedFor.id || latest.known.length !== known.length) return;
+  if (latest?.lastJob !== lastJob) return;
 
   const upkeep = { url, troubles, callsPerson: attempts >= dispatch.settings.dispatch.draft_attempts };
   const job = { ticket, kind: 'build', source: 'poll', by: null, upkeep } as const;
-  await queueFollowUp(dispatch, job, `upkeep ${askedFor.id} ${troubles.join(' ')}`);
+  await queueFollowUp(dispatch, job, `upkeep after ${lastJob}`);
 }
