@@ -62,9 +62,14 @@ export function isAcknowledgement(text: string): boolean {
   return consistsOf(text, [ASSENT, THANKS, PRAISE]);
 }
 
-/** Unlike "yes" or "sounds good", thanks do not even answer a question. */
+/** An acknowledgement that says yes, which thanks and praise do not. */
+export function isAssent(text: string): boolean {
+  return isAcknowledgement(text) && !consistsOf(text, [THANKS, PRAISE]);
+}
+
+/** Thanks do not even answer a question. "Yes" does, and so does a filler on its own, such as "All" or "@ann". */
 export function isOnlyThanks(text: string): boolean {
-  return consistsOf(text, [THANKS]);
+  return consistsOf(text, [THANKS]) && !consistsOf(text, []);
 }
 
 function consistsOf(text: string, phrases: readonly RegExp[]): boolean {

@@ -3,11 +3,13 @@ export { textFieldsOf, type TicketTextField } from './actions.ts';
 export {
   AGENT_COMMENT_HEADINGS,
   isAcknowledgement,
+  isAssent,
   isCommentByPerson,
   isFeedback,
   isOnlyThanks,
   isOwnComment,
   isPlanComment,
+  isUnattendedComment,
   PLAN_HEADING,
 } from './comment-kinds.ts';
 export { createTicketOnce } from './create-once.ts';

@@ -1,15 +1,22 @@
 import { expect, test } from 'vitest';
-import { isAcknowledgement, isFeedback, isOnlyThanks } from '../../../src/core/tickets/comment-kinds.ts';
+import {
+  isAcknowledgement,
+  isAssent,
+  isFeedback,
+  isOnlyThanks,
+} from '../../../src/core/tickets/comment-kinds.ts';
 
-test.for<[string, 'thanks' | 'assent' | 'feedback']>([
+test.for<[string, 'thanks' | 'assent' | 'remark' | 'feedback']>([
   ['Thanks!', 'thanks'],
   ['@wtx thank you so much for the quick fix 🙏🏽', 'thanks'],
   ['❤️', 'thanks'],
-  ['Great work, thanks all', 'assent'],
+  ['Great work, thanks all', 'remark'],
   ['LGTM 👍', 'assent'],
   ['Yes, thanks', 'assent'],
   ['Looks good to me. +1', 'assent'],
   ['It works now', 'assent'],
+  ['All.', 'remark'],
+  ['@ann', 'remark'],
   ['Thanks, fix it', 'feedback'],
   ['Thanks! But the button is still red', 'feedback'],
   ['Not good', 'feedback'],
@@ -20,8 +27,13 @@ test.for<[string, 'thanks' | 'assent' | 'feedback']>([
   ['请改成蓝色', 'feedback'],
   ['Thanks ![](https://example.com/screenshot.png)', 'feedback'],
 ])('%s is %s', ([text, kind]) => {
-  expect({ thanks: isOnlyThanks(text), acknowledgement: isAcknowledgement(text) }).toEqual({
+  expect({
+    thanks: isOnlyThanks(text),
+    assent: isAssent(text),
+    acknowledgement: isAcknowledgement(text),
+  }).toEqual({
     thanks: kind === 'thanks',
+    assent: kind === 'assent',
     acknowledgement: kind !== 'feedback',
   });
 });

@@ -2,7 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import { signInApp } from '../../support/linear/sign-in.ts';
 import { DO_THE_WORK, says } from '../../workflows/start/fixtures.ts';
-import { board, jobsOf, waitFor } from './board.ts';
+import { board, jobsOf, PLAN, PLANNER, waitFor } from './board.ts';
 import { QUEUE_KINDS, startDispatch } from './either-queue.ts';
 import { eventually } from './eventually.ts';
 
@@ -115,4 +115,29 @@ test('beside a personal key, polling finds a mention made while the server was d
     'response: Nothing is running.',
     'error: I cannot take this on: its team is not in dispatch.teams.',
   ]);
+});
+
+test('while a ticket is being planned, the panel talks to the planner, and only a yes to the plan builds it', async (context) => {
+  const { repo, linear, model, move, implementer } = await board();
+  const { panel } = linear;
+  await signInApp(repo);
+  const dispatch = await startDispatch(context, repo, 'embedded');
+  const endingAfter = async (event: object) => {
+    const { job } = await dispatch.deliver(event);
+    const find = async () => (await dispatch.jobs()).find(({ id }) => id === job);
+    await eventually(async () => (await find()).finishedAt).toBeTruthy();
+    return (await find()).outcome.code;
+  };
+  await endingAfter(move('APP-1', 'Plan'));
+  model.when(PLANNER, { answer: { questions: ['Welsh too?'] } });
+  expect(await endingAfter(panel.mention('APP-1', '@wtx plan for more languages'))).toBe('needs_input');
+  model.when(PLANNER, { answer: { ...PLAN, tasks: ['Write greet.js in Welsh'] } });
+  expect(await endingAfter(panel.prompt('APP-1', 'Yes'))).toBe('planned');
+  expect({ runs: implementer.runs, shown: panel.of('APP-1').activities.at(-1) }).toEqual({
+    runs: [],
+    shown: expect.stringMatching(/^response: [^]*is revised[^]*Welsh/),
+  });
+  for (const noApproval of ['Nice work', '@ann'])
+    expect((await dispatch.deliver(panel.prompt('APP-1', noApproval))).status).toBe('ignored');
+  expect(await endingAfter(panel.prompt('APP-1', 'Go ahead'))).toBe('in_review');
 });

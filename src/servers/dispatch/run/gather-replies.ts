@@ -19,32 +19,43 @@ export interface GatheredReplies {
 /** In characters, which keeps the text within a message's limit in bytes. The agent has the whole ticket in a file. */
 const LONGEST_TEXT = 12_000;
 
-/** The job's own reply or, for a move on the board, the feedback that no agent would otherwise get to read. */
+/**
+ * The feedback that no agent would otherwise get to read, and then the job's own reply. A reply whose job was stopped,
+ * or failed before it could hand it over, thus goes with the next. One that came later has a job of its own.
+ */
 export async function gatherReplies(run: JobRun, task: Task | null): Promise<GatheredReplies | null> {
   const { job, ticket } = run;
-  const replies = job.reply ? [job.reply] : await feedbackForMove(run, task);
-  if (replies.length === 0) return null;
   // A tracker may show what was written in its agent panel as a comment too, under another ID.
-  const isFromPanel = !ticket.comments.some(({ id }) => id === job.reply?.id);
-  const copies = ticket.comments.filter(({ body }) => isFromPanel && body.trim() === job.reply?.text.trim());
+  const own =
+    ticket.comments.find(({ id }) => id === job.reply?.id) ??
+    ticket.comments.findLast(({ body }) => body.trim() === job.reply?.text.trim());
+  const earlier = ticket.comments.slice(0, own && ticket.comments.indexOf(own));
+  const unread = isReadAnyway(run, task) ? [] : findUnreadFeedback({ comments: earlier }, task);
+  const replies = [...(await repliesOfAllowedPeople(run, unread)), ...(job.reply ? [job.reply] : [])];
+  if (replies.length === 0) return null;
   const text = replies.map(({ author, text: words }) => `${author} wrote:\n${words}`).join('\n\n');
-  return {
-    text: shortenMiddle(text, LONGEST_TEXT),
-    keys: [...replies, ...copies].map(({ id }) => replyKey(id)),
-  };
+  const ids = new Set([...replies, ...(own ? [own] : [])].map(({ id }) => id));
+  return { text: shortenMiddle(text, LONGEST_TEXT), keys: [...ids].map(replyKey) };
 }
 
-async function feedbackForMove({ scope, job, ticket }: JobRun, task: Task | null): Promise<JobReply[]> {
+/** A planner, and an agent that begins its work or a new round, read the whole ticket. */
+function isReadAnyway({ job, ticket }: JobRun, task: Task | null): boolean {
   const stage = stageOf(task);
-  // A planner, and an agent that begins its work, read the whole ticket.
-  const isReadAnyway =
-    stage === null || stage === 'planning' || (isCommittedStage(stage) && findRework(ticket) !== null);
-  if (isReadAnyway || (stage === 'awaiting_approval') !== (job.kind === 'plan')) return [];
-  const allowed: JobReply[] = [];
-  for (const comment of findUnreadFeedback(ticket, task))
+  if (stage === null || stage === 'planning') return true;
+  if (job.reply !== undefined) return false;
+  const beginsRound = isCommittedStage(stage) && findRework(ticket) !== null;
+  return beginsRound || (stage === 'awaiting_approval') !== (job.kind === 'plan');
+}
+
+async function repliesOfAllowedPeople(
+  { scope }: JobRun,
+  comments: readonly TicketComment[],
+): Promise<JobReply[]> {
+  const replies: JobReply[] = [];
+  for (const comment of comments)
     if (await maySteer(scope, comment))
-      allowed.push({ id: comment.id, author: singleLine(comment.author ?? ''), text: comment.body });
-  return allowed;
+      replies.push({ id: comment.id, author: singleLine(comment.author ?? ''), text: comment.body });
+  return replies;
 }
 
 async function maySteer(

@@ -184,7 +184,8 @@ function adviceAfter({ status, outcome: { code } }: AttemptSummary): string {
   if (code.startsWith('ticket_')) return 'To resume, reopen the ticket and reply here.';
   if (code === 'cost_limit')
     return 'The work so far is kept. Ask whoever runs wtx to raise the limit, then reply here to resume.';
-  return 'The work so far is kept. To resume, reply here with "try again", or with what to do differently.';
+  const reopen = status === 'cancelled' ? ' If the ticket is closed, reopen it first.' : '';
+  return `The work so far is kept. To resume, reply here with "try again", or with what to do differently.${reopen}`;
 }
 
 function stateAfter(

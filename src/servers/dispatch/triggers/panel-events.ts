@@ -1,12 +1,12 @@
 // From what people do in the tracker's agent panel to jobs, whether a webhook told of it or a poll found it.
 import type { PanelActivity, PanelPrompt, PanelStop } from '../../../core/contracts/index.ts';
-import { isAcknowledgement, isOnlyThanks, isOwnComment } from '../../../core/tickets/index.ts';
+import { isAcknowledgement, isAssent, isOnlyThanks, isOwnComment } from '../../../core/tickets/index.ts';
 import { stableUuid } from '../../../system/digest.ts';
 import { messageOf } from '../../../system/errors.ts';
 import { interruption } from '../../../system/interruption.ts';
 import { sleepUnlessAborted } from '../../../system/repeat.ts';
 import { findBoard, type DispatchContext } from '../dispatch-context.ts';
-import { isJobFinished, type DispatchJob } from '../job.ts';
+import { isJobFinished, type DispatchJob, type JobKind } from '../job.ts';
 import { stopJobs } from '../stop-jobs.ts';
 import { nameOfPerson, reasonToRefuse } from './allowed-people.ts';
 import { queueFollowUp, servedTicketId, type TriggerResult } from './queue-job.ts';
@@ -65,11 +65,22 @@ export async function queueJobForPrompt(
   const job = { ticket, source, by, session };
   const reply = message === null ? undefined : { ...message, author: by ?? 'An automation' };
   const occasion = reply ? `reply ${reply.id}` : `session ${session}`;
-  const result = await queueFollowUp(dispatch, { ...job, kind: 'build', reply }, occasion, prompt.at);
+  const result = await queueFollowUp(
+    dispatch,
+    { ...job, kind: kindForPrompt(prompt, last), reply },
+    occasion,
+    prompt.at,
+  );
   // A mention in wtx's thread is also a reply. If that came first, a job of its own shows the result in the new session.
   const twin = earlier.find(({ id }) => id === result.job);
   if (twin === undefined || twin.session === session) return result;
   return queueFollowUp(dispatch, { ...job, kind: twin.kind }, `session ${session}`, prompt.at);
+}
+
+/** While a ticket is being planned, a message goes to the planner. Only a delegation, or a plain yes to the plan, builds it. */
+function kindForPrompt({ message }: PanelPrompt, last: DispatchJob | undefined): JobKind {
+  if (message === null || last?.kind !== 'plan') return 'build';
+  return last.outcome?.code === 'planned' && isAssent(message.text) ? 'build' : 'plan';
 }
 
 const ANSWERS_TO_THANKS = {
@@ -86,9 +97,9 @@ function typeThatKeeps({ outcome }: DispatchJob): 'progress' | 'question' | null
 
 /** "Yes" and "go ahead" answer a question, approve a plan, and resume a job that has failed or was stopped. */
 function asksForNothing(text: string, { status, outcome }: DispatchJob): boolean {
-  const awaitsAssent =
-    status === 'failed' || status === 'cancelled' || ['needs_input', 'planned'].includes(outcome?.code ?? '');
-  return awaitsAssent ? isOnlyThanks(text) : isAcknowledgement(text);
+  if (outcome?.code === 'needs_input') return isOnlyThanks(text);
+  const awaitsAssent = status === 'failed' || status === 'cancelled' || outcome?.code === 'planned';
+  return isAcknowledgement(text) && !(awaitsAssent && isAssent(text));
 }
 
 /** Anyone may stop a job, as anyone may close its ticket. A stop that is reported again spares the jobs that followed it. */

@@ -11,11 +11,14 @@ import {
   isFeedback,
   isOnlyThanks,
   isPlanComment,
+  isUnattendedComment,
 } from '../../../core/tickets/index.ts';
 import { requireBoard, type DispatchContext } from '../dispatch-context.ts';
 import { NEEDS_INPUT_LABEL } from '../run/job-comment.ts';
 import { nameOfPerson, reasonToRefuse } from './allowed-people.ts';
 import { kindFor, queueFollowUp, type TriggerResult } from './queue-job.ts';
+
+const ENDS_IN_QUESTION = /[?？][*_)"\s]*$/;
 
 export async function queueJobForReply(
   dispatch: DispatchContext,
@@ -52,12 +55,15 @@ export async function queueJobForReply(
 /** "Yes" and "sounds good" ask for nothing, unless wtx has just asked something. */
 function answersQuestion({ comments }: Ticket, comment: TicketComment): boolean {
   if (!isCommentByPerson(comment) || isOnlyThanks(comment.body)) return false;
-  const headings = [DISPATCH_COMMENT_HEADING, AGENT_COMMENT_HEADINGS.questions];
-  const last = comments
-    .slice(0, comments.indexOf(comment))
-    .findLast(({ body }) => headings.some((heading) => body.startsWith(heading)));
+  const ofWtx = comments.slice(0, comments.indexOf(comment)).filter(({ body }) => isUnattendedComment(body));
+  const ofLatestJob = ofWtx.slice(
+    ofWtx.findLastIndex(({ body }) => body.startsWith(DISPATCH_COMMENT_HEADING)),
+  );
   const asking = [AGENT_COMMENT_HEADINGS.questions, `${DISPATCH_COMMENT_HEADING}\n\n${NEEDS_INPUT_LABEL}`];
-  return asking.some((opening) => last?.body.startsWith(opening));
+  // An agent's answer or summary may end in an offer: "Shall I rename it too?"
+  return ofLatestJob.some(
+    ({ body }) => asking.some((opening) => body.startsWith(opening)) || ENDS_IN_QUESTION.test(body),
+  );
 }
 
 /** wtx's thread is one that holds a job's comment, or a plan that a job has posted. */
