@@ -7,6 +7,8 @@ export interface ForgeReview {
   verdict: 'approved' | 'changes_requested';
   /** Always empty on a forge that keeps a review's text as a thread. */
   body: string;
+  /** The forge does not count this verdict, as it does not that of a passer-by in a public repository. */
+  isAdvisory?: boolean;
 }
 
 export interface ForgeReviews {

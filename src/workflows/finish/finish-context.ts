@@ -172,7 +172,7 @@ export class FinishContext {
   async isApproved(): Promise<boolean> {
     const reviews =
       this.forge && this.pullRequest ? await this.forge.reviews.list(this.pullRequest.number) : [];
-    return reviews.some(({ verdict }) => verdict === 'approved');
+    return reviews.some(({ verdict, isAdvisory }) => verdict === 'approved' && !isAdvisory);
   }
 
   async isHeadPushed(): Promise<boolean> {

@@ -192,8 +192,10 @@ test('the second pull request that gets auto-merge with the same version is warn
   ]);
 });
 
-test('waiting needs no rule, and ends at its time limit or at a request for changes', async () => {
+test("waiting needs no rule, and ends at its time limit or a request for changes, not at a passer-by's approval", async () => {
   const { box, work, forge } = await onForge('github', { finish: { approval_timeout: '1ms' } });
+  work.git('push', '--quiet', 'origin', 'feat/a');
+  forge.addReview(forge.addRequest({ branch: 'feat/a' }), 'approved', { author: 'test-passer-by' });
   expect(await work.error(4, 'finish', '--yes', '--wait-for-approval')).toMatchObject({
     code: 'approval_pending',
   });

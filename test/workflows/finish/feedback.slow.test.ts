@@ -39,6 +39,6 @@ test('in a terminal, a missing approval is a question', async (context) => {
   terminal.press('Enter');
   await terminal.waitFor('#1 cannot be merged yet: it needs an approval');
   terminal.press('Down', 'Enter');
-  expect(await ended).toBe(0);
+  expect(await ended).toBe(4);
   expect(forge.request(1).autoMerge).toMatchObject({ method: 'squash' });
 });

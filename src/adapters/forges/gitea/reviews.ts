@@ -32,9 +32,11 @@ const VERDICTS = new Map<string, ForgeReview['verdict']>([
 export function giteaReviews(api: GiteaApi): ReviewDriver {
   return {
     list: async (number) =>
-      (await standingGiteaReviews(api, number)).flatMap(({ user, state, body }) => {
+      (await standingGiteaReviews(api, number)).flatMap(({ user, state, body, official }) => {
         const verdict = VERDICTS.get(state);
-        return verdict === undefined ? [] : [{ ...user, verdict, body: splitPostMark(body).body }];
+        return verdict === undefined
+          ? []
+          : [{ ...user, verdict, body: splitPostMark(body).body, isAdvisory: !official }];
       }),
 
     async ownVerdict({ number, head }) {

@@ -14,21 +14,24 @@ const review = z.object({
   state: z.string(),
   body: z.string(),
   viewerDidAuthor: z.boolean(),
+  authorCanPushToRepository: z.boolean(),
   commit: z.object({ oid: z.string() }).nullable(),
 });
 
 export function githubReviews(api: GitHubApi): ReviewDriver {
   const standing = (number: number): Promise<z.infer<typeof review>[]> =>
     api.connection(number, 'latestOpinionatedReviews', {
-      fields: `${AUTHOR_FIELDS} state body viewerDidAuthor commit { oid }`,
+      fields: `${AUTHOR_FIELDS} state body viewerDidAuthor authorCanPushToRepository commit { oid }`,
       schema: review,
     });
 
   return {
     list: async (number) =>
-      (await standing(number)).flatMap(({ author: by, state, body }) => {
+      (await standing(number)).flatMap(({ author: by, state, body, authorCanPushToRepository }) => {
         const verdict = VERDICTS.get(state);
-        return verdict === undefined ? [] : [{ ...by, verdict, body }];
+        // An app is no collaborator, but an administrator has installed it.
+        const isAdvisory = !authorCanPushToRepository && !by.bot;
+        return verdict === undefined ? [] : [{ ...by, verdict, body, isAdvisory }];
       }),
 
     async ownVerdict({ number, head }) {

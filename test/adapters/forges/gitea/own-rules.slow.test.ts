@@ -181,3 +181,14 @@ test('a pull request that ended long ago is still found, at the commit that was 
   });
   expect(server.count(/pulls\/main\/feat\/old/)).toBe(1);
 });
+
+test('the approval of someone who can only read is advisory', async (context) => {
+  const { forge, server } = await connectGitea(context);
+  const request = server.addRequest({ branch: 'a' });
+  server.setAccess('test-author', 'read');
+  for (const author of ['test-author', 'test-reviewer']) server.addReview(request, 'approved', { author });
+  expect(await forge.reviews.list(1)).toMatchObject([
+    { author: 'test-author', isAdvisory: true },
+    { author: 'test-reviewer', isAdvisory: false },
+  ]);
+});

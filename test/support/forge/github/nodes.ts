@@ -1,4 +1,5 @@
 import { connection, type Paging } from '../graphql.ts';
+import { hasWriteAccess } from '../issue-activity.ts';
 import { approvalsOf, askMergeability, standingReviews } from '../merge-rules.ts';
 import {
   isBot,
@@ -106,6 +107,7 @@ function conversationFields(server: ForgeServer, request: StoredRequest) {
     ...commentNode(server, request, review),
     state: review.verdict.toUpperCase(),
     commit: { oid: review.commit },
+    authorCanPushToRepository: hasWriteAccess(server, review.author),
   });
   const general = request.threads.filter(({ place }) => !place).flatMap(({ comments }) => comments);
   return {
