@@ -12,7 +12,7 @@ export type JobReply = z.infer<typeof jobReplySchema>;
 /** Why an open pull request goes back to an agent. */
 const jobUpkeepSchema = z.object({
   url: z.string(),
-  /** One key for each red commit, conflicting commit and review comment. No later job takes up the same key. */
+  /** One key for each red commit, conflicting commit and review comment. A key that this job settles is not taken up again. */
   troubles: z.array(z.string()),
   /** The attempts for this pull request are used up, so the job only calls a person. */
   callsPerson: z.boolean(),

@@ -1,9 +1,8 @@
 import * as z from 'zod';
-import { OTHER_TICKET_REFUSAL, OWN_TICKET_VARIABLE } from '../../core/agents/index.ts';
+import { markAsNoteIfInJob, OTHER_TICKET_REFUSAL, OWN_TICKET_VARIABLE } from '../../core/agents/index.ts';
 import type { TicketSummary } from '../../core/contracts/index.ts';
 import { openTicketScope } from '../../core/location/index.ts';
 import {
-  AGENT_COMMENT_HEADINGS,
   commentOnTicket,
   createTicket,
   describeTicketEdit,
@@ -13,7 +12,6 @@ import {
   requireTicketId,
   searchTickets,
 } from '../../core/tickets/index.ts';
-import { DISPATCH_JOB_VARIABLE } from '../../core/worktrees/index.ts';
 import { badUsage, refused } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
 import { PAGE_SIZE, paginateText } from './pages.ts';
@@ -122,10 +120,7 @@ const comment = defineMcpTool({
     const scope = await openTicketScope(context);
     if (own && requireTicketId(scope, id) !== own)
       throw refused('not_own_ticket', `${OTHER_TICKET_REFUSAL}, ${own}.`);
-    // Sent under a person's name and without a heading, it would pass for that person's reply, and start a job.
-    const isInJob = Boolean(process.env[DISPATCH_JOB_VARIABLE]) && body.trim() !== '';
-    const text = isInJob ? `${AGENT_COMMENT_HEADINGS.note}\n\n${body}` : body;
-    return describeTicketEdit(await commentOnTicket(scope, id, text, replyTo));
+    return describeTicketEdit(await commentOnTicket(scope, id, markAsNoteIfInJob(body), replyTo));
   },
 });
 
