@@ -50,11 +50,12 @@ export async function repeatUntilMerged(context: FinishContext, steps: MergeStep
     context.fixesLeft = 0;
     await waitForCiAgain(context);
   }
-  while (context.awaiting === null) {
+  for (;;) {
     const unapproved = await withTargetLock(context, () => mergeInRounds(context, steps, isPrepared));
     if (unapproved === null) return;
     await getApproval(context, unapproved);
-    if (context.awaiting === null) await waitForCiAgain(context);
+    if (context.awaiting !== null) return;
+    await waitForCiAgain(context);
     isPrepared = true;
   }
 }
