@@ -36,7 +36,7 @@ export async function pathsWithWork(path: string, from: string, to: string): Pro
   const edited = changes.filter((change) => uncommitted.has(change.path)).map(({ rawPath }) => rawPath);
   const isEdited = new Set(edited);
   const inTheWay = findUnknownFilesInTheWay(path, changes, ({ rawPath }) => !isEdited.has(rawPath));
-  return [...new Set([...edited, ...inTheWay])];
+  return [...new Set([...edited, ...inTheWay])].sort();
 }
 
 /** The files on disk, ignored ones too, that stand where the changes add one. It starts no process. */

@@ -27,7 +27,7 @@ test('d and l hand the keyboard to the pager, and Enter moves the shell', async 
   const objects = repo.git('count-objects');
   const terminal = await Terminal.withWt(context, repo);
   const ended = terminal.start('wt dashboard');
-  await see(terminal, /❯ +it's-.* ↑1 \?1/);
+  await see(terminal, /❯ +it's-.* ↑1 ↓1 \?1/);
 
   terminal.type('d');
   expect(await see(terminal, /\+one[^]*\+two[^]*\(end\)/)).not.toContain('later.txt');
