@@ -56,6 +56,7 @@ export default class Review extends WtxCommand<typeof Review, ReviewResult> {
     }),
     'issues-in': Flags.option({
       options: ISSUE_PLACES,
+      helpValue: '<place>',
       summary: 'Where to file issues. By default the tracker or, if none is set up, the forge.',
     })(),
     resolve: Flags.boolean({ summary: 'Resolve the threads of your earlier findings that are now fixed.' }),

@@ -42,9 +42,9 @@ const schema = z.object({
   committing: z.object({ parent: z.string(), tree: z.string() }).optional(),
   /** The target's commit that wtx has begun to merge into the branch. */
   bringingIn: z.string().nullable(),
-  /** When wtx first looked for CI on a commit, or with `wasDraft` when it marked the pull request as ready. */
+  /** When wtx first looked for CI on a commit, or if `restarted`, when it opened the pull request or ended its draft. */
   ciWatch: z
-    .object({ head: z.string(), since: z.iso.datetime(), wasDraft: z.boolean().optional() })
+    .object({ head: z.string(), since: z.iso.datetime(), restarted: z.boolean().optional() })
     .optional(),
   /** What was about to be merged. Locally, the target has `commit` if that happened. */
   attempt: merged.pick({ head: true, commit: true, version: true }).nullable(),

@@ -13,7 +13,7 @@ import { publishPullRequest } from '../open-pull-request/open-pull-request.ts';
 import { storedPullRequest, type FinishContext, type FinishStep } from './finish-context.ts';
 import { followForgeRebase } from './forge-rules/linear-history.ts';
 import { fetchBranchTip } from './target-branch.ts';
-import { restartCiWatchForDraft } from './wait-for-ci.ts';
+import { restartCiWatch } from './wait-for-ci.ts';
 
 export const ensureWorktreeStep: FinishStep = (context) => ({
   name: 'worktree',
@@ -74,7 +74,9 @@ export const pullRequestStep: FinishStep = (context) => {
     async run() {
       const { branch, path, ticket, target } = journal;
       const changes = { base: target, draft: options.ready ? false : undefined };
-      if (options.ready && pullRequest?.draft) await restartCiWatchForDraft(context);
+      // With this setting, `commit` may have pushed the branch long ago.
+      const opensLate = pullRequest === null && project.settings.workflow.ship.open_pr === 'finish';
+      if (opensLate || (options.ready && pullRequest?.draft)) await restartCiWatch(context);
       context.pullRequest =
         forge && pullRequest?.fromFork
           ? await forge.requests.update(pullRequest.number, changes)

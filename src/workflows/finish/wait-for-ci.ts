@@ -37,9 +37,9 @@ export async function waitForCiAgain(context: FinishContext): Promise<void> {
   );
 }
 
-/** Many jobs skip a draft and start once it is ready, so the commit's older checks no longer show that CI has settled. */
-export function restartCiWatchForDraft(context: FinishContext): Promise<void> {
-  return context.save({ ciWatch: { head: context.head, since: new Date().toISOString(), wasDraft: true } });
+/** Opening a pull request or ending its draft starts more checks, so a commit's older ones no longer show that CI has settled. */
+export function restartCiWatch(context: FinishContext): Promise<void> {
+  return context.save({ ciWatch: { head: context.head, since: new Date().toISOString(), restarted: true } });
 }
 
 /** Waits for CI on exactly the commit being finished, or until the pull request is no longer open. */
@@ -86,15 +86,19 @@ async function noteFirstLook(context: FinishContext): Promise<CiWatch> {
 
 /** From when on this answer can be taken as CI's last word. Infinity if something has failed or is still to come. */
 function timeToTrust(
-  { state, missing = [], firstReportedAt }: CiStatus,
-  { since, wasDraft }: CiWatch,
+  { state, checks, missing = [], firstReportedAt }: CiStatus,
+  { since, restarted }: CiWatch,
   graceMs: number,
 ): number {
   const watchedSince = Date.parse(since);
   if (state === 'failed' || state === 'pending' || missing.length > 0) return Infinity;
   if (state === 'not_started') return watchedSince + graceMs;
   if (state === 'no_ci' || firstReportedAt === undefined) return 0;
-  const settlingSince = wasDraft ? watchedSince : Math.min(Date.parse(firstReportedAt), watchedSince);
+  // Checks that were all skipped may be those of a draft that someone has just ended.
+  const settlingSince =
+    restarted || checks.every(wasSkipped)
+      ? watchedSince
+      : Math.min(Date.parse(firstReportedAt), watchedSince);
   return settlingSince + Math.min(SETTLE_MS, graceMs);
 }
 
@@ -107,10 +111,10 @@ function warnOfGaps(context: FinishContext, { state, checks, caveat }: CiStatus)
   );
   if (allowed) context.warn(`CI passed, with failures that it allows: ${allowed}.`);
   if (ignored) context.warn(`These checks have not passed, and ignore_checks names them: ${ignored}.`);
-  const skipped = checks.filter((check) => check.state === 'skipped' && check.excused === undefined);
+  const skipped = checks.filter(wasSkipped);
   if (ignored && skipped.length > 0)
     context.warn(`These checks were skipped, perhaps because of that: ${namesOf(skipped)}.`);
-  if (state === 'passed' && skipped.length === checks.length)
+  if (state === 'passed' && checks.every(wasSkipped))
     context.warn('Every check was skipped, so CI has not checked this commit.');
   if (caveat !== undefined) context.warn(caveat);
 }
@@ -167,6 +171,11 @@ async function ciFailure(forge: Forge, { checks }: CiStatus): Promise<WtxError> 
     details: (await Promise.all(reports)).flat(),
     hint: 'Fix it and run the same command again, or let an agent try: wt finish --fix',
   });
+}
+
+/** An excused failure has the same state, but did run. */
+function wasSkipped({ state, excused }: CiCheck): boolean {
+  return state === 'skipped' && excused === undefined;
 }
 
 function namesOf(checks: readonly CiCheck[]): string {

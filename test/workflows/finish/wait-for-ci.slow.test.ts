@@ -80,8 +80,9 @@ test('a draft that --ready ends gets time for the checks that skip drafts, and a
   const request = forge.addRequest({ branch: 'draft', draft: true });
   let reads = 0;
   const skipped = { name: 'test', state: 'skipped' } as const;
+  const bot = { name: 'cla', state: 'passed', external: true } as const;
   const failure = { name: 'test', state: 'failed', run: 2 } as const;
-  forge.ci = () => (!request.draft && (reads += 1) > 3 ? [skipped, failure] : [skipped]);
+  forge.ci = () => (!request.draft && (reads += 1) > 3 ? [skipped, failure] : [skipped, bot]);
   const finish = ['finish', '1', '--yes', '--ready', '--no-bump'];
   expect((await repo.error(1, ...finish)).message).toBe('CI failed: test');
 
@@ -91,6 +92,13 @@ test('a draft that --ready ends gets time for the checks that skip drafts, and a
     merged: true,
     warnings: ['Every check was skipped, so CI has not checked this commit.'],
   });
+});
+
+test("a merge request that finish opens gets time for its own checks, however old the push's are", async () => {
+  const { work, forge } = await onForge('gitlab', { ship: { open_pr: 'finish' } });
+  let reads = 0;
+  forge.ci = () => [{ name: 'test', state: (reads += 1) > 12 ? 'failed' : 'passed' }];
+  expect((await work.error(1, 'finish', '--yes')).message).toBe('CI failed: test');
 });
 
 test('a check that fails while the confirmation waits stops the merge', async (context) => {

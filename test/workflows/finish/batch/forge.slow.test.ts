@@ -5,7 +5,7 @@ import { manifest, versioning } from '../support.ts';
 import { filesOf, finishAll, gated, reasons } from './support.ts';
 
 async function gatedOnForge(type: ForgeType) {
-  const scene = gated({ workflow: { versioning } });
+  const scene = gated({ workflow: { versioning, finish: { ci_grace: '0s' } } });
   const forge = await ForgeServer.start(type, scene.repo);
   forge.rules.mergeabilityDelay = 0;
   const isRed = (commit: string) => forge.bare.try(['cat-file', '-e', `${commit}:red`]) !== null;
