@@ -95,7 +95,7 @@ test('three real agents go from their tickets to a merge, steered from the dashb
     await press('Space', BACK);
     await press('f', /committed[^]*f finish/);
     await press('y', `Press y to finish ${id}`);
-    await press('Enter', new RegExp(`── finish: ${id}[^]*into main\\? \\(Y/n\\)`));
+    await press('Enter', new RegExp(`── finish: ${id}[^]*into main\\?\\s+❯ Yes`));
     await press('Space', BACK);
     await see(terminal, 'Nothing matches');
   }

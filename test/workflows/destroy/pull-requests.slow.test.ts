@@ -80,10 +80,10 @@ describe.for(FORGES)('on %s', (type) => {
 
   test("cleanup takes the forge's word for the exact tip only", async () => {
     const { repo, forge, propose } = await setUp(type);
-    // Merged into another branch, so that the base's content cannot tell.
-    forge.push('release', { notes: 'x' });
     const [exact, continued, closed] = ['exact', 'continued', 'closed'].map(propose);
-    for (const { request } of [exact, continued]) forge.merge(Object.assign(request, { base: 'release' }));
+    // Merged with other content, as after a conflict that a maintainer resolved, so that the base cannot tell.
+    const mergeCommit = forge.push('main', { notes: 'x' });
+    for (const { request } of [exact, continued]) Object.assign(request, { state: 'merged', mergeCommit });
     closed.request.state = 'closed';
     continued.worktree.commit({ later: 'work' });
 
