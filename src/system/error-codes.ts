@@ -162,6 +162,7 @@ export const ERROR_CODES = {
     not_in_history: 'No operation or checkpoint has that ID.',
     not_in_trash: 'Nothing in the trash has that branch, ticket, path or ID.',
     not_in_worktree: 'The directory is not inside a worktree that git lists.',
+    nothing_to_import: 'No settings file of another worktree tool was found.',
     nothing_to_change: 'No change to the ticket was named.',
     nothing_to_finish: 'There is no branch or pull request to finish.',
     nothing_to_review: 'The branch has no changes against its base.',

@@ -9,9 +9,14 @@ const DIRECTORIES = {
 
 /** A path in one of wtx's own folders of the user's, by the XDG rules. */
 export function userPath(kind: keyof typeof DIRECTORIES, ...parts: string[]): string {
+  return xdgPath(kind, 'wtx', ...parts);
+}
+
+/** The same for any program's folder. */
+export function xdgPath(kind: keyof typeof DIRECTORIES, ...parts: string[]): string {
   const [variable, fallback] = DIRECTORIES[kind];
   const chosen = process.env[variable];
-  return join(chosen && isAbsolute(chosen) ? chosen : join(homedir(), fallback), 'wtx', ...parts);
+  return join(chosen && isAbsolute(chosen) ? chosen : join(homedir(), fallback), ...parts);
 }
 
 export function expandHome(path: string): string {

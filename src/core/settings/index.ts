@@ -1,5 +1,14 @@
 // The settings: their schema, the files and variables that they come from, and trust in a repository's commands.
+export { withChosenRemotes } from './chosen-remotes.ts';
 export { detectToolchain, type Toolchain } from './detect-toolchain.ts';
+export {
+  addToSettingsFile,
+  findProjectSettingsFile,
+  findUserSettingsFile,
+  missingFromSettingsFile,
+  type EditableSettings,
+} from './edit/add-settings.ts';
+export { describeAddition, type SettingAddition } from './edit/draft-settings.ts';
 export { escapeInvisible } from './escape-invisible.ts';
 export { badSettings, settingLocation, type SettingsDocument } from './files/document.ts';
 export {
@@ -10,7 +19,7 @@ export {
   type SettingsFile,
 } from './files/read.ts';
 export { settingsJsonSchema, type SettingsJsonSchema } from './json-schema.ts';
-export { nestAt, overlaySettings, valueAt, type SettingValues } from './keys.ts';
+export { isMapping, nestAt, overlaySettings, valueAt, type SettingValues } from './keys.ts';
 export { resolveProfile, type Profile, type RepositoryCommand } from './resolve-settings.ts';
 export { projectFileSchema, userFileSchema, type Settings } from './schema/settings-schema.ts';
 export type { AgentRole, NotifyEvent } from './schema/user-only.ts';
@@ -28,4 +37,3 @@ export {
 } from './trust.ts';
 export { validateSettings } from './validate.ts';
 export { flattenSettings, viewSettings, type SettingsView } from './view.ts';
-export { withChosenRemotes } from './chosen-remotes.ts';

@@ -30,6 +30,8 @@ export const PROJECT_SETTINGS_FILES = [
   'package.json',
 ];
 
+export const USER_SETTINGS_FILES = ['config.yaml', 'config.yml'] as const;
+
 interface UserSettings {
   /** The file's own values, then its entries for this repository in the order written. */
   layers: SettingsLayer[];
@@ -38,7 +40,7 @@ interface UserSettings {
 
 export async function readUserSettings(repo: Repository | null, ui: Ui): Promise<UserSettings> {
   const folder = folderOnDisk(userPath('config'));
-  const document = await folder.firstOf(await folder.read(['config.yaml', 'config.yml']));
+  const document = await folder.firstOf(await folder.read(USER_SETTINGS_FILES));
   if (document === null) return { layers: [], profiles: new Map() };
 
   const file = { ...document, value: validateSettings(document, userFileSchema, ui), fromRepository: false };

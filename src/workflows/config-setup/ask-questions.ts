@@ -1,11 +1,10 @@
 import { defaultBranch } from '../../core/branches/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import type { Toolchain } from '../../core/settings/index.ts';
+import type { SettingAddition, Toolchain } from '../../core/settings/index.ts';
 import { branchRef, listRefs, remoteRef } from '../../git/refs.ts';
 import { listRemotes } from '../../git/remotes.ts';
 import { badUsage } from '../../system/errors.ts';
 import { askTicketStates, type TicketStateFlags } from './ask-ticket-states.ts';
-import type { SettingAddition } from './draft-settings.ts';
 
 /** Each flag answers one question. */
 export interface SetupFlags {

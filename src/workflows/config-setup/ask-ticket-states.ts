@@ -4,7 +4,7 @@ import type { Settings } from '../../core/settings/index.ts';
 import { isUnknownTicketError, sameName, unknownNameError } from '../../core/tickets/index.ts';
 import { badUsage, isInterruption, messageOf } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
-import type { SettingAddition } from './draft-settings.ts';
+import type { SettingAddition } from '../../core/settings/index.ts';
 
 type Occasion = keyof Settings['ticket_states'];
 export type TicketStateFlags = Partial<Record<Occasion, string>>;

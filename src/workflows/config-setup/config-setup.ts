@@ -1,21 +1,20 @@
-import { chmod, readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { runOperation, type Step, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import {
+  addToSettingsFile,
+  describeAddition,
   detectToolchain,
-  PROJECT_SETTINGS_FILES,
-  projectSettingsFolders,
-  readSettingsFile,
+  findProjectSettingsFile,
+  missingFromSettingsFile,
   recordTrust,
   TRUST_HINT,
-  type SettingsFile,
+  type SettingAddition,
 } from '../../core/settings/index.ts';
 import { refused } from '../../system/errors.ts';
-import { canonicalPath, isWithin, unlessMissing, writeAtomically } from '../../system/files.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
+import { findImportableFiles } from '../config-import/config-import.ts';
 import { askSetupQuestions, type SetupFlags } from './ask-questions.ts';
-import { describeAddition, draftSettings, type SettingAddition } from './draft-settings.ts';
 
 export interface ConfigSetupResult {
   path: string;
@@ -25,20 +24,18 @@ export interface ConfigSetupResult {
   steps: StepReport[];
 }
 
-interface TargetFile {
-  directory: string;
-  name: string;
-}
-
-const NEW_FILE = { name: '.wtxrc.yaml', text: '# Settings for wtx. To see all of them: wt config view\n' };
-
 /** `wt config setup`: adds to the repository's settings file what it does not have yet. */
 export async function setUpSettings(project: Project, options: SetupFlags): Promise<ConfigSetupResult> {
-  const target = await findTargetFile(project);
+  const target = await findProjectSettingsFile(project.repo);
   const path = join(target.directory, target.name);
+  const importable = (await findImportableFiles(target.directory)).map((file) => abbreviateHome(file.path));
+  if (importable.length > 0)
+    project.ui.note(
+      `Another tool has settings in ${importable.join(' and ')}. To carry them over: wt config import`,
+    );
   const toolchain = await detectToolchain(target.directory);
   const { additions, chosenCommands } = await askSetupQuestions(project, toolchain, options);
-  const { added } = await draftSettings(await readTargetFile(target), additions);
+  const added = await missingFromSettingsFile(target, additions);
   await confirmAdditions(project, path, added);
 
   const commands = chosenCommands.map((command) => command.trim());
@@ -52,7 +49,7 @@ export async function setUpSettings(project: Project, options: SetupFlags): Prom
     name: 'write',
     title: `Add to ${target.name}: ${added.map(describeAddition).join('; ')}`,
     isDone: () => added.length === 0,
-    run: () => writeAdditions(target, added),
+    run: () => addToSettingsFile(target, added),
   };
   const subject = project.repo.name;
   const about = { command: 'config setup', subject, lock: { kind: 'config setup', subject } } as const;
@@ -72,48 +69,4 @@ async function confirmAdditions(project: Project, path: string, added: SettingAd
   const question = { message: `Add these to ${abbreviateHome(path)}?`, details: added.map(describeAddition) };
   if (!(await project.ui.confirm({ ...question, flag: '--yes', initial: true })))
     throw refused('declined', 'Nothing was written.');
-}
-
-/** The file in force, else an empty one that is there, else a new one. */
-async function findTargetFile({ repo }: Project): Promise<TargetFile> {
-  const folders = await projectSettingsFolders(repo);
-  for (const [index, folder] of folders.entries()) {
-    const files = await folder.read(PROJECT_SETTINGS_FILES);
-    const inForce = (await folder.firstOf(files))?.source;
-    const file =
-      files.find(({ source }) => source === inForce) ?? files.find(({ name }) => name !== 'package.json');
-    if (folder.directory !== null && (file || index === folders.length - 1)) {
-      return { directory: folder.directory, name: (file ?? NEW_FILE).name };
-    }
-  }
-  throw refused('no_checkout', 'Settings belong on the default branch, and it is not checked out.', {
-    hint: 'Give it a worktree first: wt switch -m',
-  });
-}
-
-async function readTargetFile({ directory, name }: TargetFile): Promise<SettingsFile> {
-  const path = join(directory, name);
-  const source = abbreviateHome(path);
-  if (!isWithin(directory, await canonicalPath(path))) {
-    const hint = 'Edit that file by hand, then check the result: wt config view';
-    throw refused('cannot_edit_settings', `${source} is a link to a file outside the checkout.`, { hint });
-  }
-  const file = await readSettingsFile(path);
-  if (file?.isGuessed) {
-    throw refused('cannot_edit_settings', `${file.source} is not UTF-8, so rewriting it could garble it.`, {
-      hint: 'Save it as UTF-8, then run the same command again.',
-    });
-  }
-  return file ?? { ...NEW_FILE, source };
-}
-
-/** Drafts anew, since the file may have been edited while a question waited. */
-async function writeAdditions(target: TargetFile, additions: readonly SettingAddition[]): Promise<void> {
-  const { text } = await draftSettings(await readTargetFile(target), additions);
-  const path = await canonicalPath(join(target.directory, target.name));
-  const [stats, bytes] = await Promise.all([unlessMissing(stat(path)), unlessMissing(readFile(path))]);
-  const withLineEnds = bytes?.includes('\r') ? text.replaceAll('\n', '\r\n') : text;
-  await writeAtomically(path, withLineEnds, stats?.mode ?? 0o666);
-  // The umask applies to a new file, and must not narrow an old one.
-  if (stats !== null) await chmod(path, stats.mode);
 }

@@ -1,7 +1,7 @@
 import { chmodSync, statSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { detectToolchain } from '../../../src/core/settings/detect-toolchain.ts';
-import { draftSettings } from '../../../src/workflows/config-setup/draft-settings.ts';
+import { draftSettings } from '../../../src/core/settings/edit/draft-settings.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 import { Terminal } from '../../support/terminal.ts';
 

@@ -6,7 +6,16 @@ import type { Scene } from '../scene.ts';
 export const settingUp: Scene = {
   name: 'setting-up',
   commands: [
-    ...['config', 'config view', 'config setup', 'config schema', 'trust', 'doctor', 'limit'],
+    ...[
+      'config',
+      'config view',
+      'config setup',
+      'config import',
+      'config schema',
+      'trust',
+      'doctor',
+      'limit',
+    ],
     ...['init', 'init claude', 'completion', 'auth linear', 'auth status'],
   ],
   async play(cli) {
@@ -19,6 +28,10 @@ export const settingUp: Scene = {
 
     await cli.print(repo, 'config setup --base main --gate true --yes --dry-run');
     await cli.print(repo, 'config setup --base main --gate true --yes');
+    await cli.print(
+      box.repo({ '.wt.toml': 'separator = "-"\nroot = "x"' }, 'other'),
+      'config import --dry-run',
+    );
     await cli.print(repo, 'config');
     await cli.print(repo, 'config view workflow.ship');
     await cli.print(repo, 'config view workflow.base_branch');

@@ -2,21 +2,15 @@ import { extname } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { applyEdits, modify } from 'jsonc-parser';
 import { isMap, isNode, parseDocument } from 'yaml';
-import {
-  escapeInvisible,
-  nestAt,
-  overlaySettings,
-  parseSettingsFile,
-  projectFileSchema,
-  settingLocation,
-  validateSettings,
-  valueAt,
-  type SettingsDocument,
-  type SettingsFile,
-  type SettingValues,
-} from '../../core/settings/index.ts';
-import { unattendedUi } from '../../core/ui/index.ts';
-import { refused, unlessCode } from '../../system/errors.ts';
+import type * as z from 'zod';
+import { refused, unlessCode } from '../../../system/errors.ts';
+import { unattendedUi } from '../../ui/index.ts';
+import { escapeInvisible } from '../escape-invisible.ts';
+import { settingLocation, type SettingsDocument } from '../files/document.ts';
+import { parseSettingsFile, type SettingsFile } from '../files/read.ts';
+import { nestAt, overlaySettings, valueAt, type SettingValues } from '../keys.ts';
+import { projectFileSchema } from '../schema/settings-schema.ts';
+import { validateSettings } from '../validate.ts';
 
 export interface SettingAddition {
   section: string;
@@ -28,7 +22,11 @@ export interface SettingAddition {
 export async function draftSettings(
   file: SettingsFile,
   additions: readonly SettingAddition[],
+  schema: z.ZodType = projectFileSchema,
 ): Promise<{ text: string; added: SettingAddition[] }> {
+  // Warnings are dropped, because they were shown when the settings were first read.
+  const valuesOf = (document: SettingsDocument): SettingValues =>
+    validateSettings(document, schema, unattendedUi());
   const document = await parse(file);
   const before = valuesOf(document);
   const added: SettingAddition[] = [];
@@ -65,11 +63,6 @@ export function describeAddition({ section, key, value }: SettingAddition): stri
 /** A file that sets nothing gives an empty document. */
 async function parse(file: SettingsFile): Promise<SettingsDocument> {
   return (await parseSettingsFile(file)) ?? { source: file.source, value: null, lineOf: () => null };
-}
-
-/** Warnings are dropped, because they were shown when the project was opened. */
-function valuesOf(document: SettingsDocument): SettingValues {
-  return validateSettings(document, projectFileSchema, unattendedUi());
 }
 
 /** A file's text with one more setting, and with its comments and other settings where they were. */
