@@ -3,6 +3,10 @@ import { guessCommandWord, tryQuickPaths } from './quick/quick-paths.ts';
 
 // The entry point. Every run pays for what this file imports, so it stays small and leaves the rest to the bundle.
 async function launch(): Promise<void> {
+  if (process.platform === 'win32') {
+    (await import('./report-failure.ts')).reportNativeWindows(argv);
+    return;
+  }
   const wasCwdDeleted = leaveDeletedDirectory();
   if (await tryQuickPaths(argv, wasCwdDeleted)) return;
   const { loadBundle } = await import('./code-cache.ts');

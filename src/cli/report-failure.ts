@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { withDeniedCalls } from '../system/denied-calls.ts';
-import { EXIT_CODES, explainError, interrupted } from '../system/errors.ts';
+import { EXIT_CODES, failed, explainError, interrupted } from '../system/errors.ts';
 import { interruption } from '../system/interruption.ts';
 import { hideSecrets, hideSecretsInCommand } from '../system/secrets.ts';
 import { printable } from '../system/text.ts';
@@ -40,6 +40,13 @@ export function reportCrash(thrown: unknown, argv: readonly string[]): never {
   // This listener comes last, after the dashboard has left its own screen, where the message would vanish.
   process.once('exit', () => reportFailure(thrown, argv));
   process.exit(EXIT_CODES.failed);
+}
+
+/** Hooks, gates and agents need `/bin/sh` and process groups, so every command would fail later, and less clearly. */
+export function reportNativeWindows(argv: readonly string[]): void {
+  const hint =
+    'Install Node and wtx inside WSL, and run it there: https://learn.microsoft.com/windows/wsl/install';
+  reportFailure(failed('unsupported_system', 'wtx does not run on Windows itself.', { hint }), argv);
 }
 
 /** Stacks alone: the other fields of a library's error can hold a whole request. */

@@ -20,6 +20,11 @@ export default class Create extends WtxCommand<typeof Create, CreateResult> {
   static override flags = {
     ...checkoutFlags,
     path: Flags.string({ helpValue: '<dir>', summary: 'Put the worktree here.' }),
+    'parent-dir': Flags.string({
+      helpValue: '<dir>',
+      exclusive: ['path', 'repos'],
+      summary: "Put the worktree in this folder, under its branch's name.",
+    }),
     temp: Flags.boolean({ summary: 'Use a short-lived temp/ branch, which finish merges locally.' }),
     detach: Flags.boolean({
       exclusive: ['temp', 'remote', 'repos'],
@@ -39,12 +44,22 @@ export default class Create extends WtxCommand<typeof Create, CreateResult> {
     base: 'branches',
     remote: 'remotes',
     path: 'directories',
+    'parent-dir': 'directories',
     repos: 'directories',
   } as const;
 
   protected async perform(): Promise<CreateResult> {
     const { path, temp: temporary, detach, 'with-changes': withChanges, repos, verify, claude } = this.flags;
-    const own = { path, temporary, detach, withChanges, repos, verify, startAgent: claude };
+    const own = {
+      path,
+      parentDir: this.flags['parent-dir'],
+      temporary,
+      detach,
+      withChanges,
+      repos,
+      verify,
+      startAgent: claude,
+    };
     const options = { ...readCheckoutFlags(this.flags), ...own };
     const created = await createAndEnter(await this.project(), this.args.subject, options);
     hintAtShellFunction(this.context);

@@ -77,14 +77,19 @@ export default class Start extends WtxCommand<typeof Start, StartCommandResult> 
     apart: Flags.boolean({ summary: 'Start a branch of your own, whoever else is working on the ticket.' }),
     route: Flags.string({ summary: "Choose among the team's repositories.", helpValue: '<label>' }),
     team: Flags.string({ summary: 'The team that a new ticket goes to.', helpValue: '<key>' }),
+    branch: Flags.string({
+      summary: "The name of the ticket's branch, new or existing.",
+      helpValue: '<name>',
+      exclusive: ['join', 'apart'],
+    }),
     base: Flags.string({ summary: 'What a new branch starts from.', helpValue: '<branch>' }),
     'with-changes': Flags.boolean({ summary: "Move your uncommitted work into the ticket's new worktree." }),
   };
-  static override completes = { base: 'branches' } as const;
+  static override completes = { base: 'branches', branch: 'branches' } as const;
 
   protected async perform(): Promise<StartCommandResult> {
     const { flags } = this;
-    const { revise, reply, chain, stack, route, team, base } = flags;
+    const { revise, reply, chain, stack, route, team, branch, base } = flags;
     return start(this.context, this.words, {
       revise,
       reply: reply === undefined ? undefined : { text: await textOrStdin(reply), keys: flags['reply-key'] },
@@ -93,6 +98,7 @@ export default class Start extends WtxCommand<typeof Start, StartCommandResult> 
       othersWork: flags.join ? 'join' : flags.apart ? 'apart' : undefined,
       route,
       team,
+      branch,
       base,
       ...limitsFrom(flags.timeout, flags['max-cost']),
       withChanges: flags['with-changes'],

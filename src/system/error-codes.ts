@@ -97,6 +97,7 @@ export const ERROR_CODES = {
     timed_out: 'A job ran past `dispatch.timeout`.',
     tmux_failed: 'tmux could not open a window, or attach to it.',
     tracker_unavailable: 'The tracker is down, or cannot be reached.',
+    unsupported_system: 'On Windows, wtx runs only inside WSL.',
     transfer_failed: 'A fetch, a push or a submodule update failed.',
     trash_failed: 'The trash could not take the worktree, so it was left whole.',
     triage_failed: 'The agent could not triage any thread.',
@@ -190,7 +191,8 @@ export const ERROR_CODES = {
     already_set: 'The settings file already has that setting.',
     answer_needed: 'A question needs an answer, and there is no terminal to ask in.',
     base_branch: 'wtx never deletes a base or default branch.',
-    branch_taken: 'Another branch has the name that a restore or a rename needs.',
+    branch_taken:
+      'Another branch has the name that a restore or a rename needs, or `start --branch` cannot use it.',
     busy: 'Another wtx is at work on the same thing.',
     cannot_edit_settings: 'The settings file cannot be rewritten safely.',
     cannot_rebase: 'A rebase would lose or duplicate work, which a merge would not.',

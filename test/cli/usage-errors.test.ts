@@ -8,6 +8,10 @@ test.for([
   ['swich', 'wt has no command "swich".', 'Did you mean wt switch? See: wt --help'],
   ['conf', 'wt has no command "conf".', 'Did you mean wt config? See: wt --help'],
   ['view', 'wt has no command "view".', 'Did you mean wt config view? See: wt --help'],
+  ['add', 'wt has no command "add".', 'Did you mean wt create? See: wt --help'],
+  ['cd x', 'wt has no command "cd".', 'Did you mean wt switch? See: wt --help'],
+  ['merge', 'wt has no command "merge".', 'Did you mean wt finish? See: wt --help'],
+  ['config add', 'wt config has no command "add".', 'See: wt config --help'],
   ['xy', 'wt has no command "xy".', 'See: wt --help'],
   ['interna', 'wt has no command "interna".', 'See: wt --help'],
   ['config veiw', 'wt config has no command "veiw".', 'Did you mean wt config view? See: wt config --help'],
@@ -43,4 +47,15 @@ test('a mistake exits 2, with stdout empty or one JSON document', async () => {
     hint: 'Did you mean --dry-run? See: wt home --help',
   });
   expect((await root.error(2, 'completion', 'zhs')).hint).toContain('Did you mean zsh?');
+});
+
+test('on native Windows even a quick command says to use WSL', async () => {
+  const { root } = new Sandbox();
+  root.write({ 'windows.cjs': "Object.defineProperty(process, 'platform', { value: 'win32' });" });
+  const env = { NODE_OPTIONS: `--require ${root.path}/windows.cjs` };
+  expect(await root.run('wtx', ['init', 'bash'], { env })).toMatchObject({
+    exitCode: 1,
+    stdout: '',
+    stderr: expect.stringContaining('WSL'),
+  });
 });

@@ -11,6 +11,16 @@ import {
 import type { Invocation } from '../invocation.ts';
 import { usageLines } from './pages.ts';
 
+/** What people type from the habits of git and other worktree tools. */
+const COMMAND_FOR_HABIT = new Map([
+  ['add', 'create'],
+  ['new', 'create'],
+  ['cd', 'switch'],
+  ['merge', 'finish'],
+  ['rebase', 'update'],
+  ['log', 'history'],
+]);
+
 /** For a line that names nothing to run. */
 export function unknownCommandError(catalog: Catalog, line: Invocation): WtxError {
   const [typed] = line.positionals;
@@ -21,7 +31,8 @@ export function unknownCommandError(catalog: Catalog, line: Invocation): WtxErro
   // `wt view` is more likely `wt config view` without its topic than a typo.
   const elsewhere = catalog.commands.find(({ name, hidden }) => !hidden && leafCommandName(name) === typed);
   const word = suggestWord(typed, words);
-  const suggestion = elsewhere && !line.command ? `wt ${elsewhere.name}` : word && `${parent} ${word}`;
+  const meant = line.command ? undefined : (COMMAND_FOR_HABIT.get(typed) ?? elsewhere?.name);
+  const suggestion = meant ? `wt ${meant}` : word && `${parent} ${word}`;
   return usageError(line, 'unknown_command', `${parent} has no command "${typed}".`, suggestion);
 }
 

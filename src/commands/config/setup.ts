@@ -2,6 +2,7 @@ import { Flags } from '@oclif/core';
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
 import { repeatableFlag } from '../../cli/flags.ts';
 import { escapeInvisible } from '../../core/settings/index.ts';
+import { STRATEGY_PATTERNS } from '../../core/worktrees/index.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { setUpSettings, type ConfigSetupResult } from '../../workflows/config-setup/config-setup.ts';
 
@@ -14,6 +15,11 @@ export default class ConfigSetup extends WtxCommand<typeof ConfigSetup, ConfigSe
   static override completes = { base: 'branches' } as const;
   static override flags = {
     base: Flags.string({ helpValue: '<branch>', summary: 'The branch that work starts from.' }),
+    strategy: Flags.string({
+      helpValue: '<name>',
+      options: Object.keys(STRATEGY_PATTERNS),
+      summary: 'Where worktrees go.',
+    }),
     install: Flags.string({
       helpValue: '<how>',
       summary: 'How to install dependencies: auto, false or a command.',
@@ -38,10 +44,16 @@ export default class ConfigSetup extends WtxCommand<typeof ConfigSetup, ConfigSe
   };
 
   protected async perform(): Promise<ConfigSetupResult> {
-    const { base, install, gate, 'no-gates': noGates } = this.flags;
+    const { base, strategy, install, gate, 'no-gates': noGates } = this.flags;
     const { 'review-state': review, 'failed-state': failed, 'needs-input-state': needsInput } = this.flags;
     const ticketStates = { review, failed, needs_input: needsInput };
-    return setUpSettings(await this.project(), { base, install, gates: noGates ? [] : gate, ticketStates });
+    return setUpSettings(await this.project(), {
+      base,
+      strategy,
+      install,
+      gates: noGates ? [] : gate,
+      ticketStates,
+    });
   }
 
   protected override render({ path, added }: ConfigSetupResult): string {

@@ -84,9 +84,11 @@ export {
   checkPlacementSettings,
   hideFromCheckout,
   placeWorktree,
+  usualWorktreePath,
   worktreeContainer,
   type WorktreePlace,
 } from './placement/place-worktree.ts';
+export { renderPathPattern, STRATEGY_PATTERNS } from './placement/pattern.ts';
 export { choosePort, claimPort, portOf } from './ports.ts';
 export {
   findTicketWorktree,

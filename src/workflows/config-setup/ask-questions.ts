@@ -4,12 +4,14 @@ import type { SettingAddition, Toolchain } from '../../core/settings/index.ts';
 import { branchRef, listRefs, remoteRef } from '../../git/refs.ts';
 import { listRemotes } from '../../git/remotes.ts';
 import { badUsage } from '../../system/errors.ts';
+import { askPlacement } from './ask-placement.ts';
 import { askTicketStates, type TicketStateFlags } from './ask-ticket-states.ts';
 
 /** Each flag answers one question. */
 export interface SetupFlags {
   base?: string;
   install?: string;
+  strategy?: string;
   gates?: readonly string[];
   ticketStates?: TicketStateFlags;
 }
@@ -32,6 +34,8 @@ export async function askSetupQuestions(
   const base =
     options.base ?? (isUnset('workflow.base_branch') ? await chooseBase(project, canAsk) : undefined);
   if (options.base !== undefined) await requireBranch(project, options.base);
+  const hasPlacement = !isUnset('worktree.strategy') || !isUnset('worktree.pattern');
+  const strategy = options.strategy ?? (canAsk && !hasPlacement ? await askPlacement(project) : undefined);
   const install =
     options.install ??
     (canAsk && isUnset('worktree.install') ? await askInstall(project, toolchain) : undefined);
@@ -43,6 +47,7 @@ export async function askSetupQuestions(
   const additions: SettingAddition[] = [
     { section: 'workflow', key: 'base_branch', value: base },
     { section: 'workflow', key: 'quality_gates', value: gates },
+    { section: 'worktree', key: 'strategy', value: strategy },
     { section: 'worktree', key: 'install', value: install === 'false' ? false : install },
     ...(await askTicketStates(project, options.ticketStates ?? {}, canAsk)),
   ];

@@ -99,10 +99,14 @@ async function reopen(
   worktree: Worktree,
   options: Omit<CreateOptions, 'branch'>,
 ): Promise<AnyOpenedWorktree> {
-  const { path, withChanges, install = true } = options;
+  const { path, parentDir, withChanges, install = true } = options;
   const record = await adoptWorktree(project, worktree, options);
   const state = await readSavedRun(project, creationRun(record));
-  await refuseUnusableOptions(project, worktree, { path, withChanges: withChanges && !state?.changes });
+  await refuseUnusableOptions(project, worktree, {
+    path,
+    parentDir,
+    withChanges: withChanges && !state?.changes,
+  });
   if (state === null) return describeReopened(worktree.branch, record);
   const resumed = await runCreation({ project, operation, plan: null, record, event: state.event, install });
   return { ...resumed, branch: worktree.branch };

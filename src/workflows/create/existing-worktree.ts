@@ -16,7 +16,7 @@ import type { Repository } from '../../git/repository.ts';
 import { listChanges } from '../../git/status.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { refused, unlessCode, type WtxError } from '../../system/errors.ts';
-import { listDirectory, unlessMissing } from '../../system/files.ts';
+import { isWithin, listDirectory, unlessMissing } from '../../system/files.ts';
 import { shellWord } from '../../system/text.ts';
 import type { CreateOptions, CreationOptions } from './options.ts';
 import type { RepositoryListing } from './plan.ts';
@@ -71,16 +71,18 @@ function dropHalfAdded(repo: Repository, branch: string): Promise<Worktree[]> {
   });
 }
 
-/** Refuses `--path` and `--with-changes` where reopening would only seem to have honoured them. */
+/** Refuses `--path`, `--parent-dir` and `--with-changes` where reopening would only seem to have honoured them. */
 export async function refuseUnusableOptions(
   project: Project,
   { path, branch }: Worktree,
-  options: Pick<CreateOptions, 'path' | 'withChanges'>,
+  options: Pick<CreateOptions, 'path' | 'parentDir' | 'withChanges'>,
 ): Promise<void> {
   const refusal = (hint: string): WtxError =>
     refused('worktree_exists', `${branch ?? 'That commit'} already has a worktree, at ${path}.`, { hint });
   if (options.path !== undefined && (await resolveTypedPath(project, options.path)) !== path)
     throw refusal('Leave out --path, or move it with: git worktree move');
+  if (options.parentDir !== undefined && !isWithin(await resolveTypedPath(project, options.parentDir), path))
+    throw refusal('Leave out --parent-dir, or move it with: git worktree move');
   const source = project.repo.currentPath ?? path;
   if (options.withChanges && source !== path && (await listChanges(source)).length > 0)
     throw refusal('Changes can only move into a new one. Choose another name.');

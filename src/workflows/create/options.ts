@@ -9,6 +9,8 @@ export interface CreateOptions {
   remote?: string;
   /** Overrides the placement settings. */
   path?: string;
+  /** Also overrides them: the worktree goes into this folder, under its branch's name. */
+  parentDir?: string;
   /** False: nothing is fetched. */
   fetch?: boolean;
   /** False: dependencies are not installed. */
@@ -34,7 +36,8 @@ export interface CreateOptions {
 /** `CreateOptions` in which a null `branch` asks for a detached worktree at `base`. */
 export type CreationOptions = Omit<CreateOptions, 'branch'> & { branch: string | null };
 
-type FlagOption = 'base' | 'remote' | 'path' | 'fetch' | 'install' | 'withChanges' | 'temporary';
+type FlagOption =
+  'base' | 'remote' | 'path' | 'parentDir' | 'fetch' | 'install' | 'withChanges' | 'temporary';
 
 /** The options that stand for a flag of `wt create`. */
 export interface CreateCommandOptions extends Pick<CreateOptions, FlagOption> {

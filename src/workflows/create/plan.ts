@@ -44,14 +44,14 @@ export async function planCreation(
   options: CreationOptions,
 ): Promise<CreationPlan> {
   const { repo } = project;
-  const { branch, path, byTask } = options;
+  const { branch, path, parentDir, byTask } = options;
   const source = await findBranchSource(project, options, branches);
   if (branch !== null) await releaseBranchName(project, branch);
   // Data left by an earlier branch of this name is not this branch's.
   const known = branch !== null && source.kind === 'local' ? await readBranchRecord(repo, branch) : null;
   const ticket = options.ticket ?? ticketOf(project, branch, known);
   const name = branch ?? `detached-${source.commit.slice(0, 7)}`;
-  const place = await placeWorktree(project, worktrees, { name, ticket, path, byTask });
+  const place = await placeWorktree(project, worktrees, { name, ticket, path, parentDir, byTask });
   const lineage = known ?? (await lineageOf(project, options, source));
   const { base } = lineage;
   const isUntrusted =

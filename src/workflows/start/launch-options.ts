@@ -39,6 +39,8 @@ export interface StartOptions extends HeadlessLimits {
   route?: string;
   /** The team that a new ticket goes to. */
   team?: string;
+  /** The ticket's branch, new or existing, in place of the one that wtx would choose. */
+  branch?: string;
   /** What a new branch starts from. */
   base?: string;
   /** `stderr` keeps stdout for wtx's own result. */

@@ -24,7 +24,7 @@ import { chooseRepository } from './choose-repository.ts';
 import type { StartOptions } from './launch-options.ts';
 import { pickTickets } from './pick-tickets.ts';
 import { parseTicketArguments, type TicketArgument } from './ticket-arguments.ts';
-import { chooseTicketBranch, nameNewBranch } from './ticket-branch.ts';
+import { checkNamedBranch, chooseTicketBranch, nameNewBranch } from './ticket-branch.ts';
 
 /** A ticket, where it is worked on, and how far this command has come with it. */
 export interface TicketRun {
@@ -60,6 +60,8 @@ export async function lookUpTickets(
   if (first === undefined) throw refused('declined', 'No ticket was picked.');
   if (options.withChanges && others.length > 0)
     throw badUsage('bad_usage', '--with-changes can move your work to only one ticket.');
+  if (options.branch !== undefined && others.length > 0)
+    throw badUsage('bad_usage', '--branch can name the branch of only one ticket.');
   if (options.reply !== undefined) {
     checkMessageText(options.reply.text);
     if (others.length > 0 || !('id' in first))
@@ -94,7 +96,7 @@ export function warnOfBlockers(runs: readonly TicketRun[], isChain: boolean): vo
   }
 }
 
-export async function createTicketIfNeeded(found: Found): Promise<TicketRun> {
+export async function createTicketIfNeeded(found: Found, { branch }: StartOptions): Promise<TicketRun> {
   if (!('description' in found)) return found;
   const { project, team } = found;
   const title = titleOfDescription(found.description);
@@ -106,7 +108,7 @@ export async function createTicketIfNeeded(found: Found): Promise<TicketRun> {
     return {
       project,
       id: ticket.id,
-      branch: await nameNewBranch(project, ticket),
+      branch: branch ?? (await nameNewBranch(project, ticket)),
       ticket,
       stepLists: [steps],
       isPlaceholder: project.dryRun,
@@ -140,7 +142,9 @@ async function lookUp(scope: TicketScope, argument: TicketArgument, options: Sta
   const known = await findTicketForDescription(project, argument.description, options.team);
   if ('uuid' in known) return newRun(project, known, options);
   await refuseBranchName(project, argument.description);
-  await checkCanCreateWorktree(project, { base: options.base });
+  const { base, branch } = options;
+  if (branch !== undefined) await checkNamedBranch(project, branch, null);
+  await checkCanCreateWorktree(project, { base, branch });
   return known;
 }
 

@@ -37,8 +37,8 @@ export async function start(
   const [first, ...others] = await lookUpTickets(context, words, given);
   const options = await resolveLaunchOptions([first.project, ...others.map(({ project }) => project)], given);
   if (!options.chain) for (const found of [first, ...others]) await confirmIfEnded(found);
-  const runs: [TicketRun, ...TicketRun[]] = [await createTicketIfNeeded(first)];
-  for (const found of others) runs.push(await createTicketIfNeeded(found));
+  const runs: [TicketRun, ...TicketRun[]] = [await createTicketIfNeeded(first, options)];
+  for (const found of others) runs.push(await createTicketIfNeeded(found, options));
   warnOfBlockers(runs, options.chain === true);
 
   const startOne = (run: TicketRun, turn?: WaitForTurn): Promise<void> => startTicket(run, options, turn);

@@ -13,6 +13,7 @@ test('the interview writes what was chosen, and trusts it', async (context) => {
   const done = terminal.start('wtx config setup');
   const answers = {
     'start from? (main)': ['Enter'],
+    'app.worktrees/login (as now)': ['Down', 'Enter'],
     'with pnpm': ['n', 'Enter'],
     'pnpm run test': ['Space', 'Enter'],
     'Add these to': ['Enter'],
@@ -23,7 +24,7 @@ test('the interview writes what was chosen, and trusts it', async (context) => {
   }
   expect(await done()).toBe(0);
   expect(repo.read('.wtxrc.yaml')).toContain(
-    'workflow:\n  base_branch: main\n  quality_gates:\n    - pnpm run test\nworktree:\n  install: false\n',
+    'workflow:\n  base_branch: main\n  quality_gates:\n    - pnpm run test\nworktree:\n  strategy: sibling-repo\n  install: false\n',
   );
   expect((await repo.json('trust', '--list')).commands).toMatchObject([
     { command: 'pnpm run test', trusted: true },

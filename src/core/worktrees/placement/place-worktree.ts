@@ -18,6 +18,8 @@ export interface PlacementOptions {
   name: string;
   ticket: string | null;
   path?: string;
+  /** The worktree goes into this folder, under its branch's name. */
+  parentDir?: string;
   /** One of a task's several repositories: with no placement set, they go side by side. */
   byTask?: boolean;
   /** The folder of the worktree that is to move, which counts as gone. */
@@ -74,6 +76,11 @@ export async function worktreeContainer(project: Project, options: PlacementOpti
   return (await candidatePaths(project, options)).container;
 }
 
+/** Where the settings put a branch's worktree, if nothing is in the way. */
+export async function usualWorktreePath(project: Project, options: PlacementOptions): Promise<string> {
+  return (await candidatePaths(project, options)).paths[0] ?? '';
+}
+
 /** Throws if the settings give no path for any branch. */
 export async function checkPlacementSettings(project: Project): Promise<void> {
   await candidatePaths(project, { name: 'any', ticket: null });
@@ -82,14 +89,22 @@ export async function checkPlacementSettings(project: Project): Promise<void> {
 /** The pattern's own path, then others that a digest of the branch makes distinct. */
 async function candidatePaths(
   project: Project,
-  { name, ticket, path, byTask = false }: PlacementOptions,
+  { name, ticket, path, parentDir, byTask = false }: PlacementOptions,
 ): Promise<{ paths: string[]; container: string | null }> {
   if (path !== undefined) {
     refuseTooLong(resolve(project.cwd, path));
     return { paths: [await resolveTypedPath(project, path)], container: null };
   }
-  const pattern = await patternInForce(project, byTask);
-  const input = { repo: project.repo, settings: project.settings.worktree, branch: name, ticket };
+  const pattern =
+    parentDir === undefined ? await patternInForce(project, byTask) : '{.worktreeRoot}/{.branch}';
+  const root =
+    parentDir === undefined ? project.settings.worktree.root : await resolveTypedPath(project, parentDir);
+  const input = {
+    repo: project.repo,
+    settings: { ...project.settings.worktree, root },
+    branch: name,
+    ticket,
+  };
   const usual = renderPathPattern(pattern, input);
   refuseTooLong(usual);
   const mark = digest(name).slice(0, 6);
