@@ -3,7 +3,7 @@ import { stringify as toToml } from 'smol-toml';
 import { expect, test } from 'vitest';
 import { stringify as toYaml } from 'yaml';
 import { decodeSettingsText } from '../../../src/core/settings/files/read.ts';
-import { draftSettings } from '../../../src/workflows/config-setup/draft-settings.ts';
+import { draftSettings } from '../../../src/core/settings/edit/draft-settings.ts';
 import { escapeInvisible } from '../../../src/core/settings/escape-invisible.ts';
 import { readSettings } from './support.ts';
 
