@@ -36,8 +36,11 @@ export async function runClaudeHeadless(
     ...sessionArguments(settings, session),
   ];
   const request = { settings, session, headless: options, ownSettings: ownSettings(session, true) };
-  const readEvents = streamEventReader(options.onEvent);
   const silence = watchForSilence(options.silence);
+  const readEvents = {
+    stdout: streamEventReader(options.onEvent, silence.follow),
+    stderr: streamEventReader(options.onEvent),
+  };
   const job = await withSessionSettings(request, ({ args, env, watchOutput }) =>
     runJob(settings.command, [...headlessArguments, ...args], {
       cwd: session.cwd,
@@ -46,10 +49,10 @@ export async function runClaudeHeadless(
       timeoutMs: durationMs(options.timeLimit),
       signal: silence.signal,
       onOutput: (chunk, stream) => {
-        readEvents(chunk);
+        readEvents[stream](chunk);
         if (stream !== 'stdout') return;
         watchOutput(chunk);
-        silence.hear(chunk);
+        silence.hear();
       },
     }),
   ).finally(silence.stop);

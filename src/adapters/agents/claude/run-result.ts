@@ -91,13 +91,22 @@ const event = z.object({
 const LONGEST_DETAIL = 500;
 const LONGEST_TEXT = 20_000;
 
-/** Turns the chunks of a `stream-json` run into lines for people. */
-export function streamEventReader(say: (line: string) => void): (chunk: string) => void {
-  return lineReader((line) => describeEvent(line).forEach((words) => say(words))).add;
+/**
+ * Turns the chunks of a `stream-json` run into lines for people. `onParsed` gets each event too, since a line can be
+ * megabytes long and a second reader would hold a second copy.
+ */
+export function streamEventReader(
+  say: (line: string) => void,
+  onParsed?: (event: unknown) => void,
+): (chunk: string) => void {
+  return lineReader((line) => {
+    const printed = tryJson(line);
+    onParsed?.(printed);
+    for (const words of describeEvent(line, printed)) say(words);
+  }).add;
 }
 
-function describeEvent(line: string): string[] {
-  const printed = tryJson(line);
+function describeEvent(line: string, printed: unknown): string[] {
   if (printed === null) return line.trim() === '' ? [] : [detail(line)];
   const { data } = event.safeParse(printed);
   return (data?.message.content ?? []).flatMap(({ text, name, input, is_error: isError, content }) => {

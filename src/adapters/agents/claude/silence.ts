@@ -1,14 +1,14 @@
 // Tells a headless run that hangs from one that waits for a long tool call.
 import * as z from 'zod';
 import type { HeadlessRunOptions } from '../../../core/contracts/index.ts';
-import { lineReader } from '../../../system/line-reader.ts';
-import { tryJson } from '../../../system/plain-json.ts';
 
 export interface SilenceWatch {
   /** Aborts once the run has been silent for too long. */
   signal: AbortSignal;
-  /** Takes stdout as it arrives. */
-  hear: (chunk: string) => void;
+  /** Call it whenever stdout has something new. */
+  hear: () => void;
+  /** Takes each event of the run, to know which calls are under way. */
+  follow?: (event: unknown) => void;
   stop: () => void;
 }
 
@@ -27,7 +27,6 @@ export function watchForSilence(silence: HeadlessRunOptions['silence']): Silence
   const tooLong = new AbortController();
   if (silence === undefined) return { signal: tooLong.signal, hear: () => undefined, stop: () => undefined };
   const running = new Set<string>();
-  const lines = lineReader((line) => trackRunningCalls(tryJson(line), running));
   let silentLooks = 0;
   const timer = setInterval(() => {
     silentLooks = running.size > 0 || silence.isBusy() ? 0 : silentLooks + 1;
@@ -35,10 +34,10 @@ export function watchForSilence(silence: HeadlessRunOptions['silence']): Silence
   }, silence.limitMs / LOOKS);
   return {
     signal: tooLong.signal,
-    hear: (chunk) => {
+    hear: () => {
       silentLooks = 0;
-      lines.add(chunk);
     },
+    follow: (event) => trackRunningCalls(event, running),
     stop: () => clearInterval(timer),
   };
 }

@@ -1,4 +1,5 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { streamEventReader } from '../../../../src/adapters/agents/claude/run-result.ts';
 import { watchForSilence } from '../../../../src/adapters/agents/claude/silence.ts';
 
 const LIMIT_MS = 60_000;
@@ -15,7 +16,8 @@ function watch(isBusy = () => false) {
     vi.advanceTimersByTime(limits * LIMIT_MS),
     silence.signal.aborted
   );
-  return { ...silence, isSilentAfter };
+  const read = streamEventReader(() => undefined, silence.follow);
+  return { hear: (chunk: string) => (read(chunk), silence.hear()), stop: silence.stop, isSilentAfter };
 }
 
 test.for([
