@@ -19,13 +19,12 @@ export {
   type SettingsFile,
 } from './files/read.ts';
 export { settingsJsonSchema, type SettingsJsonSchema } from './json-schema.ts';
-export { isMapping, nestAt, overlaySettings, valueAt, type SettingValues } from './keys.ts';
+export { isMapping, valueAt } from './keys.ts';
 export { resolveProfile, type Profile, type RepositoryCommand } from './resolve-settings.ts';
 export { projectFileSchema, userFileSchema, type Settings } from './schema/settings-schema.ts';
 export type { AgentRole, NotifyEvent } from './schema/user-only.ts';
 export { durationMs, durationValue, parseDuration } from './schema/values.ts';
 export { REVIEW_LEVELS, type FinishCheckName, type ReviewLevel } from './schema/workflow.ts';
-export { PROJECT_SETTINGS_FILES, projectSettingsFolders } from './sources.ts';
 export {
   confirmCommandsTrusted,
   describeRepositoryCommand,
@@ -35,5 +34,4 @@ export {
   TRUST_HINT,
   untrustedCommands,
 } from './trust.ts';
-export { validateSettings } from './validate.ts';
 export { flattenSettings, viewSettings, type SettingsView } from './view.ts';

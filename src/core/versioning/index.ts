@@ -17,3 +17,4 @@ export {
   withTicketInSubject,
   type MessageParts,
 } from './commit-message.ts';
+export { messagesForBaseMerge } from './merge-message.ts';

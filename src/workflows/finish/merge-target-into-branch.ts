@@ -1,6 +1,6 @@
-import { withTicketInSubject } from '../../core/versioning/index.ts';
+import { messagesForBaseMerge } from '../../core/versioning/index.ts';
 import { commitStaged, writeMergeHead } from '../../git/make-commit.ts';
-import { SUPERSEDED_TRAILER, type OwnMerge } from '../../git/merge-own-changes.ts';
+import type { OwnMerge } from '../../git/merge-own-changes.ts';
 import { mergeIntoWorktree, tryMerge } from '../../git/merging.ts';
 import { listConflictedFiles } from '../../git/operation-in-progress.ts';
 import { isAncestor } from '../../git/refs.ts';
@@ -104,13 +104,9 @@ async function commitMerge(context: FinishContext, commit: { undoable: boolean }
   await recordNewHead(context, commit);
 }
 
-/** Git's usual message, which most commit-msg hooks exempt from their rules, and then a conventional one. */
 function mergeMessages({ journal }: FinishContext, { superseded }: OwnMerge): MessageCandidates {
-  const conventional = withTicketInSubject(`chore: merge ${journal.target}`, journal.ticket);
-  return {
-    messages: [`Merge branch '${journal.target}' into ${journal.branch}`, conventional],
-    trailers: superseded.map((commit) => `${SUPERSEDED_TRAILER}: ${commit}`),
-  };
+  const { target: base, branch, ticket } = journal;
+  return messagesForBaseMerge({ base, branch, ticket, superseded });
 }
 
 async function pauseIfForkConflicts({ gitDir, journal, head, tip }: FinishContext): Promise<void> {

@@ -2,10 +2,9 @@
 // `git rebase` and `git merge` would have run, and signs as they would.
 import { join } from 'node:path';
 import type { PendingUpdate } from '../../core/branches/index.ts';
-import { withTicketInSubject } from '../../core/versioning/index.ts';
+import { messagesForBaseMerge } from '../../core/versioning/index.ts';
 import { isSettingOn } from '../../git/config.ts';
 import { hasGitHook, runGitHook } from '../../git/hooks.ts';
-import { SUPERSEDED_TRAILER } from '../../git/merge-own-changes.ts';
 import { copyNotes, storeCommit } from '../../git/rebase.ts';
 import { branchRef } from '../../git/refs.ts';
 import type { Variables } from '../../system/child-environment.ts';
@@ -51,16 +50,19 @@ export function reflogMessage({ branch }: BranchContext, { method, onto, parent 
   return `merge ${parent}: ${method === 'merge' ? 'Merge made by wt update.' : 'Fast-forward'}`;
 }
 
-/** Git's usual message, which most commit-msg hooks exempt from their rules, and then a conventional one. */
+/** Whole messages, best first. */
 export function mergeMessages(
   { branch, facts }: BranchContext,
   { parent, superseded }: MergeFacts,
 ): string[] {
-  const trailers = superseded.map((commit) => `${SUPERSEDED_TRAILER}: ${commit}\n`).join('');
-  return [
-    `Merge branch '${parent}' into ${branch}`,
-    withTicketInSubject(`chore: merge ${parent}`, facts.ticket),
-  ].map((subject) => `${subject}\n${trailers && `\n${trailers}`}`);
+  const { messages, trailers } = messagesForBaseMerge({
+    base: parent,
+    branch,
+    ticket: facts.ticket,
+    superseded,
+  });
+  const below = trailers.length === 0 ? '' : `\n${trailers.join('\n')}\n`;
+  return messages.map((subject) => `${subject}\n${below}`);
 }
 
 /** The first message that the hooks accept, as they leave it. */

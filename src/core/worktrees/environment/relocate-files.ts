@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { hasCode, onFile } from '../../../system/errors.ts';
 import { isWithin } from '../../../system/files.ts';
 import { throwIfInterrupted } from '../../../system/interruption.ts';
+import { escapeRegExp } from '../../../system/text.ts';
 import { locateInCheckout, samePathHere, type Checkouts } from './checkouts.ts';
 
 /** A file or folder on its way into the checkout `checkouts.here`. */
@@ -141,7 +142,7 @@ export function rewritePaths(
 
   const spell = (path: string): string => (isOrigin ? pathToFileURL(path).pathname : path);
   const moves = new Map(changes.map(([from, to]) => [spell(from), spell(to)]));
-  const places = [...moves.keys()].map((path) => path.replace(/[.*+?^${}()|[\]\\]/g, '\\$&'));
+  const places = [...moves.keys()].map(escapeRegExp);
   const pattern = new RegExp(`(?<![\\w.-])(${places.join('|')})(?![\\w.-])`, 'g');
   const moved = text.replace(pattern, (path) => moves.get(path) ?? path);
   return moved === text ? null : withWorkingShebang(moved);
