@@ -1,21 +1,16 @@
 import { createHash } from 'node:crypto';
-import { mkdir, readdir, writeFile } from 'node:fs/promises';
-import { isBuiltin } from 'node:module';
+import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises';
 import { basename, join, relative, resolve } from 'node:path';
-import { build, type BuildOptions, type Plugin } from 'esbuild';
+import { build, type BuildOptions, type OutputFile, type Plugin } from 'esbuild';
 import { bypassEntryFiles } from './entry-files.ts';
+import {
+  ALL_LAZY_IMPORTS,
+  LAZY_IMPORTS_OF_CLI,
+  lazyChunkBuilds,
+  REQUIRE_IN_ES_MODULE,
+  routeImports,
+} from './lazy-chunks.ts';
 import { loadLazily, replaceCode } from './patches.ts';
-
-/** Large packages that few runs need. They stay out of the bundle, which every run reads. */
-const LOADED_ON_DEMAND = [
-  '@inquirer/core',
-  '@inquirer/prompts',
-  '@modelcontextprotocol/sdk',
-  'bullmq',
-  'ink',
-  'react',
-  'undici',
-];
 
 const OCLIF_PATCHES = [
   // These serve oclif's own help, spinners and plugins, none of which wtx uses.
@@ -36,30 +31,41 @@ const DROP_LINEAR_QUERIES = replaceCode(
 const LAZY_WIDTH = loadLazily('/src/cli/render/width.ts', ['cli-truncate', 'string-width']);
 const LAZY_WRAP = loadLazily('/src/cli/render/wrap.ts', ['wrap-ansi']);
 
+/** oclif and cosmiconfig can load TypeScript, which wtx never asks of them. */
+const NEVER_LOADED = ['typescript'];
+
+/** No quick path runs a job or scans for secrets, but esbuild bundles whatever a module imports with `import()`. */
+const OUTSIDE_QUICK_PATHS = [...ALL_LAZY_IMPORTS, 'execa', '@secretlint'];
+
+const INPUTS = 'dist/.inputs';
 const RARE_REACTIONS = 'rare-reactions.cjs';
 
 const NODE_BUNDLE = { bundle: true, platform: 'node', target: 'node20.19', logLevel: 'warning' } as const;
 
 /** The two bundles that run from V8's code cache. Returns an ID that changes whenever either does. */
 export async function bundleCli(root: string): Promise<string> {
-  const bundle = (name: string, contents: string, onDemand: string[], plugins: Plugin[]): Promise<string> =>
-    writeScripts(root, onDemand, {
+  const bundle = (
+    name: string,
+    contents: string,
+    lazy: readonly string[],
+    plugins: Plugin[],
+  ): Promise<string> =>
+    writeScripts(root, {
       stdin: { contents, resolveDir: root },
       outfile: join(root, `dist/${name}.cjs`),
-      // oclif and cosmiconfig can load TypeScript, which wtx never asks of them.
-      external: [...onDemand, 'typescript'],
+      external: [...lazy, ...NEVER_LOADED],
       banner: { js: 'var nativeImport = module.nativeImport ?? (id => import(id));' },
       plugins,
     });
   const listEntry = "export * from './src/cli/quick/list-main.ts';";
   const codes = await Promise.all([
-    bundle('cli', await cliEntry(root), LOADED_ON_DEMAND, [
+    bundle('cli', await cliEntry(root), LAZY_IMPORTS_OF_CLI, [
       ...OCLIF_PATCHES,
       DROP_LINEAR_QUERIES,
       LAZY_WIDTH,
       LAZY_WRAP,
     ]),
-    bundle('list', listEntry, [...LOADED_ON_DEMAND, '@secretlint', 'execa', 'log-update'], [LAZY_WIDTH]),
+    bundle('list', listEntry, OUTSIDE_QUICK_PATHS, [LAZY_WIDTH]),
   ]);
   return createHash('sha256').update(codes.join('')).digest('hex').slice(0, 12);
 }
@@ -78,14 +84,13 @@ export async function bundleLauncher(root: string, buildId: string): Promise<voi
       }),
   };
   const options = { outdir: join(root, 'dist'), define: { BUILD_ID: JSON.stringify(buildId) } };
-  await writeScripts(root, [], { ...options, entryPoints: ['src/cli/launch.ts'], plugins: [splitOffParts] });
-  // No part runs a job, for which system/process.ts names execa, and help rarely has text that needs wrap-ansi.
-  const external = ['execa', 'wrap-ansi'];
+  await writeScripts(root, { ...options, entryPoints: ['src/cli/launch.ts'], plugins: [splitOffParts] });
+  const external = OUTSIDE_QUICK_PATHS;
   const rareModules = new Set<string>();
   const plugins = [LAZY_WRAP, deferRareReactions(root, rareModules)];
-  await writeScripts(root, [], { ...options, entryPoints: parts, external, plugins });
+  await writeScripts(root, { ...options, entryPoints: parts, external, plugins });
   const getters = [...rareModules].sort().map((file) => `get '${file}'() { return require('./${file}'); }`);
-  await writeScripts(root, [], {
+  await writeScripts(root, {
     stdin: { contents: `export const modules = { ${getters.join(',')} };`, resolveDir: root },
     outfile: join(root, 'dist', RARE_REACTIONS),
     define: options.define,
@@ -119,28 +124,48 @@ function deferRareReactions(root: string, found: Set<string>): Plugin {
   };
 }
 
+export async function bundleLazyChunks(root: string): Promise<void> {
+  await Promise.all(lazyChunkBuilds(root).map((options) => buildAndListInputs(root, options)));
+}
+
+/** zod is the one package that an install fetches: a program's own agent gets wtx's schemas, and needs their types. */
 export async function bundleLibrary(root: string): Promise<void> {
-  await build({
-    ...NODE_BUNDLE,
+  await buildAndListInputs(root, {
     entryPoints: [join(root, 'src/index.ts')],
     outdir: join(root, 'dist'),
     chunkNames: 'library/[name]-[hash]',
     format: 'esm',
     splitting: true,
-    packages: 'external',
-    plugins: [bypassEntryFiles],
+    mainFields: ['module', 'main'],
+    minifyWhitespace: true,
+    lineLimit: 200,
+    banner: { js: REQUIRE_IN_ES_MODULE },
+    external: ['zod', ...NEVER_LOADED],
+    plugins: [DROP_LINEAR_QUERIES, bypassEntryFiles],
   });
 }
 
-/**
- * Writes CommonJS, which starts faster than an ES module and can use V8's code cache on Node 20. Returns the code.
- * `dist/.inputs/` lists what went into each script, for the test that keeps heavy packages out of the quick paths.
- */
-async function writeScripts(root: string, onDemand: string[], options: BuildOptions): Promise<string> {
-  const { outputFiles, metafile } = await build({
-    ...NODE_BUNDLE,
+/** Every file that has code in some bundle, relative to the root. */
+export async function readBundledFiles(root: string): Promise<string[]> {
+  const lists = await readdir(join(root, INPUTS));
+  const texts = await Promise.all(lists.map((list) => readFile(join(root, INPUTS, list), 'utf8')));
+  return texts.flatMap((text) => Object.keys(JSON.parse(text) as object));
+}
+
+/** `dist/.inputs/` says what went into each bundle: for the licences, and for the tests of the quick paths. */
+async function buildAndListInputs(root: string, options: BuildOptions): Promise<OutputFile[]> {
+  const result = await build({ ...NODE_BUNDLE, ...options, absWorkingDir: root, metafile: true });
+  await mkdir(join(root, INPUTS), { recursive: true });
+  for (const [path, { inputs }] of Object.entries(result.metafile.outputs)) {
+    await writeFile(join(root, INPUTS, `${basename(path)}.json`), JSON.stringify(inputs));
+  }
+  return result.outputFiles ?? [];
+}
+
+/** Writes CommonJS, which starts faster than an ES module and can use V8's code cache on Node 20. Returns the code. */
+async function writeScripts(root: string, options: BuildOptions): Promise<string> {
+  const outputFiles = await buildAndListInputs(root, {
     ...options,
-    absWorkingDir: root,
     format: 'cjs',
     outExtension: { '.js': '.cjs' },
     mainFields: ['module', 'main'],
@@ -149,15 +174,10 @@ async function writeScripts(root: string, onDemand: string[], options: BuildOpti
     lineLimit: 200,
     define: { ...options.define, 'import.meta.dirname': '__dirname' },
     plugins: [...(options.plugins ?? []), bypassEntryFiles],
-    metafile: true,
     write: false,
   });
-  await mkdir(join(root, 'dist/.inputs'), { recursive: true });
-  for (const { path, text } of outputFiles) {
-    const inputs = metafile.outputs[`dist/${basename(path)}`]?.inputs;
-    await writeFile(join(root, `dist/.inputs/${basename(path)}.json`), JSON.stringify(inputs));
-    await writeFile(path, `"use strict";${toAscii(routeImports(text, onDemand))}`);
-  }
+  for (const { path, text } of outputFiles)
+    await writeFile(path, `"use strict";${toAscii(routeImports(text))}`);
   return outputFiles.map(({ text }) => text).join('');
 }
 
@@ -172,18 +192,6 @@ async function cliEntry(root: string): Promise<string> {
       return `get '${id}'() { return require('./src/commands/${file}').default; }`;
     });
   return `export { main } from './src/cli/main.ts'; export const commands = { ${getters.join(',')} };`;
-}
-
-/**
- * `import()` starts Node's loader for ES modules, which is slow, so whatever can be required is. It does not work at
- * all in a script restored from the code cache, so for the large packages the launcher lends its own.
- */
-function routeImports(code: string, onDemand: readonly string[]): string {
-  return code.replace(/\bimport\(\s*("(?:[^"\\]|\\\n)+")\s*\)/g, (call, literal: string) => {
-    const id = literal.replaceAll('\\\n', '').slice(1, -1);
-    if (isBuiltin(id) || id.endsWith('.cjs')) return `Promise.resolve(require("${id}"))`;
-    return onDemand.some((name) => `${id}/`.startsWith(`${name}/`)) ? `nativeImport("${id}")` : call;
-  });
 }
 
 /** esbuild leaves regular expressions as they are, and one other character doubles the size of the source in memory. */

@@ -114,8 +114,8 @@ async function releaseKeyboard(): Promise<void> {
 
 /** Ink has top-level await, so this CommonJS bundle can have it only through `import()`. */
 async function loadInkToolkit(): Promise<InkToolkit> {
-  // Read once, on loading. With CI set Ink draws only its last frame, and React's development build is slow and grows.
-  const wanted = { NODE_ENV: 'production', CI: 'false', CONTINUOUS_INTEGRATION: 'false' };
+  // Read once, on loading. With CI set Ink draws only its last frame.
+  const wanted = { CI: 'false', CONTINUOUS_INTEGRATION: 'false' };
   const before = { ...process.env };
   Object.assign(process.env, wanted);
   try {

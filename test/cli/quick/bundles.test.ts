@@ -16,7 +16,7 @@ const ALLOWED: Record<string, string[]> = {
 };
 /** Required on first use only, which the last test below confirms. */
 const ON_DEMAND: Record<string, string[]> = {
-  'launch-help.cjs': ['wrap-ansi'],
+  'launch-help.cjs': ['./packages/wrap.cjs'],
   'launch-agent-hook.cjs': ['./rare-reactions.cjs'],
 };
 /** `list` reads the settings, so it needs zod and the parsers, but none of these. */
@@ -41,7 +41,7 @@ const parts = readdirSync(DIST).filter((name) => /^launch-.*\.cjs$/.test(name));
 
 test("the full CLI's bundle shows the heavy packages, so these checks can see them", () => {
   expect(packagesIn('cli.cjs')).toEqual(expect.arrayContaining(['@oclif/core', 'execa', 'zod']));
-  expect(loadedBy('cli.cjs')).toContain('@inquirer/prompts');
+  expect(loadedBy('cli.cjs')).toContain('./packages/prompts.cjs');
 });
 
 test("the full CLI's bundle holds only the small part of Linear's SDK that sends requests", () => {
@@ -64,13 +64,13 @@ test.for([...parts, 'rare-reactions.cjs'])('%s holds and loads only the packages
   });
 });
 
-test("list's bundle holds no heavy package, and requires none", () => {
+test("list's bundle holds no heavy package, and loads only chunks and cosmiconfig's unused TypeScript", () => {
   const isHeavy = (name: string) => NOT_FOR_LIST.test(name);
   expect(packagesIn('list.cjs')).toContain('zod');
   expect({
     packages: packagesIn('list.cjs').filter(isHeavy),
-    requires: loadedBy('list.cjs', /\brequire\("([^"]+)"/g).filter(isHeavy),
-  }).toEqual({ packages: [], requires: [] });
+    loads: loadedBy('list.cjs'),
+  }).toEqual({ packages: [], loads: ['./packages/progress.cjs', './packages/prompts.cjs', 'typescript'] });
 });
 
 test.for([
