@@ -1,9 +1,4 @@
-import {
-  agentDefinitionFor,
-  type AdapterDefinitions,
-  type Agent,
-  type Tracker,
-} from '../core/contracts/index.ts';
+import type { AdapterDefinitions, Agent, AgentScope, Tracker } from '../core/contracts/index.ts';
 import { requireForge } from '../core/forge/index.ts';
 import type { Project, Services, TicketScope } from '../core/project/index.ts';
 import { AGENTS } from './agents/registry.ts';
@@ -16,15 +11,19 @@ const definitions: AdapterDefinitions = { trackers: TRACKERS, forges: FORGES, ag
 export const services: Services = {
   definitions,
   tracker: connectTracker,
-  agent: async (scope) =>
-    withCheckedQuestions(
-      await agentDefinitionFor(definitions, scope.settings).connect(scope.settings.agent, scope),
-    ),
+  agent: connectAgent,
   async forge(project) {
     const site = requireForge({ ...project, services });
     return await site.definition.connect(site, project.ui);
   },
 };
+
+async function connectAgent(scope: AgentScope): Promise<Agent> {
+  const { agentSetupOf, resolveAgent } = await import('../core/agents/index.ts');
+  const choice = { services, settings: scope.settings };
+  const definition = resolveAgent(choice, { agent: scope.agentName });
+  return withCheckedQuestions(await definition.connect(agentSetupOf(choice, definition), scope));
+}
 
 /** A prompt quotes tickets, threads and logs, and any of them may hold a secret. None is sent at a usage limit. */
 function withCheckedQuestions(agent: Agent): Agent {

@@ -109,6 +109,7 @@ export const ERROR_CODES = {
     worker_died: "A job's worker died too many times.",
   },
   usage: {
+    agent_unable: 'The chosen agent cannot do what was asked, such as plan or run headless.',
     ambiguous_target: 'The name or ticket fits more than one worktree or branch.',
     answer_mismatch: 'The answer does not fit what the agent asks.',
     bad_function_name: 'The name cannot be that of a shell function.',
@@ -174,6 +175,7 @@ export const ERROR_CODES = {
     request_not_open: 'The pull request is closed or merged.',
     secret_missing: 'Dispatch does not listen without a secret.',
     team_needed: 'A new ticket needs a team.',
+    unknown_agent: 'No built-in agent, and nothing under `agents`, has that name.',
     unknown_command: 'wtx has no such command.',
     unknown_flag: 'The command has no such flag.',
     unknown_image: 'A new description names the local copy of an image whose address is no longer known.',

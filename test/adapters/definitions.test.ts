@@ -1,7 +1,8 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { agentName } from '../../src/core/agents/launch/require-agent.ts';
+import { agentName } from '../../src/core/agents/choice/resolve-agent.ts';
 import { detectForge, pullRequestLabel, requireForge } from '../../src/core/forge/detect.ts';
 import { parsePullRequestNumber } from '../../src/core/forge/pull-request-reference.ts';
+import { settingsSchema } from '../../src/core/settings/schema/settings-schema.ts';
 import { parseTicketReference } from '../../src/core/tickets/references.ts';
 import { commit, openProject, services, unattendedUi } from '../../src/index.ts';
 import { ForgeServer } from '../support/forge/server.ts';
@@ -54,7 +55,9 @@ test.for([
   ['claude', 'Claude Code'],
   ['~/bin/wrapper.sh', 'Claude Code'],
 ])('agent.command %s selects %s', ([command, name]) => {
-  expect(agentName({ services: extended, settings: { agent: { command } } })).toBe(name);
+  expect(agentName({ services: extended, settings: settingsSchema.parse({ agent: { command } }) })).toBe(
+    name,
+  );
 });
 
 test("a program's own Services, which has no definitions, still gets a merge request in GitLab's words", async () => {

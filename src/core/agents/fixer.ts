@@ -6,10 +6,11 @@ import type { AgentAnswer } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
 import { worktreeVariables, type WorktreeFacts } from '../worktrees/index.ts';
 import { describeAllowedChecks, findAllowedChecks } from './allowed-checks.ts';
-import { agentName } from './launch/require-agent.ts';
+import type { WorktreeKey } from './launch/launch-record.ts';
 import { costBeforeLimit } from './limits/usage-limit.ts';
 import { addAgentCost } from './task.ts';
 import { UNTRUSTED_NOTICE } from './untrusted-text.ts';
+import { agentFor, agentName } from './choice/resolve-agent.ts';
 
 export const FIX_CHECKS_PROMPT =
   'Checks fail on this branch, with the output below. Find the cause in the code and fix it with the smallest ' +
@@ -40,11 +41,14 @@ export interface FixerRun {
 }
 
 /** If the agent is missing, a warning says how to install it. */
-export async function checkFixerInstalled(project: Project): Promise<boolean> {
-  const agent = await project.services.agent(project);
+export async function checkFixerInstalled(project: Project, worktree?: WorktreeKey | null): Promise<boolean> {
+  const agent = await agentFor(project, { role: 'fixer', worktree });
   const isInstalled = await agent.isInstalled();
   if (!isInstalled)
-    project.ui.warn(`--fix needs ${agentName(project)}, which is not installed.`, agent.installHint);
+    project.ui.warn(
+      `--fix needs ${agentName(project, { role: 'fixer', worktree })}, which is not installed.`,
+      agent.installHint,
+    );
   return isInstalled;
 }
 
@@ -52,7 +56,7 @@ export async function runFixer(
   project: Project,
   { worktree, foreign, isBareCopy, role, paragraphs }: FixerTask,
 ): Promise<FixerRun> {
-  const agent = await project.services.agent(project);
+  const agent = await agentFor(project, { role: 'fixer', worktree });
   const { path: cwd, branch } = worktree;
   const before = await treeOfFiles(cwd);
   const checks = isBareCopy ? null : await findAllowedChecks(project, { path: cwd, foreign });

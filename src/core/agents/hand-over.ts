@@ -17,6 +17,7 @@ import { checkMessageText, sendToAgent } from './messages/send-to-agent.ts';
 import { waitForAgents } from './status/agent-at-work.ts';
 import { isAgentRunning, readAgentStatus, type AgentStatus } from './status/agent-status.ts';
 import { UNTRUSTED_NOTICE } from './untrusted-text.ts';
+import { agentFor } from './choice/resolve-agent.ts';
 
 interface BranchWorktree {
   path: string;
@@ -58,7 +59,7 @@ export function handToAgent(
   return withChangedFiles(worktree, async () => {
     if (isAgentRunning(await readAgentStatus(project.repo, worktree)))
       return askRunningAgent(project, worktree, prompt);
-    if (!(await checkFixerInstalled(project))) return { status: 'unavailable', summary: null };
+    if (!(await checkFixerInstalled(project, worktree))) return { status: 'unavailable', summary: null };
     return (await hasConversation(project, worktree))
       ? askResumedAgent(project, worktree, prompt)
       : askFixer(project, worktree, assignment);
@@ -121,7 +122,7 @@ function waitForTurnToEnd(project: Project, worktree: BranchWorktree): Promise<A
 
 async function hasConversation(project: Project, worktree: BranchWorktree): Promise<boolean> {
   const conversation = readAgentReport(agentFolder(project.repo, worktree))?.conversation;
-  return Boolean(conversation && (await (await project.services.agent(project)).canResume(conversation)));
+  return Boolean(conversation && (await (await agentFor(project, { worktree })).canResume(conversation)));
 }
 
 async function askResumedAgent(

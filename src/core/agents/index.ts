@@ -123,7 +123,16 @@ export {
 export { digestOfTicks, postingTicks, postTicks, withoutTicks } from './plan-ticks.ts';
 export { postWaitingMessages } from './messages/post-messages.ts';
 export { describeDeniedCall, reportDeniedCalls } from './report-denied.ts';
-export { agentName, checkAgentInstalled, requireAgent } from './launch/require-agent.ts';
+export {
+  agentFor,
+  agentName,
+  canTakeRole,
+  resolveAgent,
+  modelOf,
+  type AgentUse,
+} from './choice/resolve-agent.ts';
+export { agentSetupOf, listAgentDefinitions } from './choice/known-agents.ts';
+export { checkAgentInstalled, requireAgent } from './launch/require-agent.ts';
 export type { HeadlessLimits } from './launch/run-headless.ts';
 export { resumeAgent } from './launch/resume-agent.ts';
 export {

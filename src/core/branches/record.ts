@@ -37,6 +37,8 @@ const schema = z.object({
   untrusted: z.boolean().optional(),
   /** The number of the pull request from a fork that this branch is a copy of. */
   forkRequest: z.int().optional(),
+  /** The agent that was chosen with `--agent`. */
+  agent: z.string().optional(),
   createdAt: z.iso.datetime(),
 });
 

@@ -1,10 +1,10 @@
 // An adapter is a definition: plain data that core may read at any time, and a `connect` that loads the real code.
 // Every command loads every definition, so a definition's file imports nothing heavy.
-import { basename } from 'node:path';
 import type { Repository } from '../../git/repository.ts';
 import type { WtxError } from '../../system/errors.ts';
-import type { Settings } from '../settings/index.ts';
+import type { AgentEntry, AgentRole, Settings } from '../settings/index.ts';
 import type { Ui } from '../ui/index.ts';
+import type { AgentAbilities } from './agent-abilities.ts';
 import type { Agent } from './agent.ts';
 import type { ForgeDefinition } from './forge.ts';
 import type { SignIn } from './sign-in.ts';
@@ -17,6 +17,8 @@ export interface AdapterDefinitions {
   forges: readonly ForgeDefinition[];
   /** The first is the default. */
   agents: readonly [AgentDefinition, ...AgentDefinition[]];
+  /** Makes an agent of any other program that the user lists under `agents`. */
+  programAgent?: (name: string, entry: AgentEntry) => AgentDefinition;
 }
 
 /** What a tracker may know of the command that uses it. */
@@ -58,18 +60,21 @@ export interface AgentScope {
   settings: Settings;
   repo?: Repository | null;
   ui?: Ui;
+  /** Which agent is wanted. By default the one that a new worktree gets. */
+  agentName?: string;
 }
+
+/** The settings of one agent. `command` is its own program, and `models` are its own: null leaves the choice to it. */
+export type AgentSetup = Omit<Settings['agent'], 'models'> & { models: Record<AgentRole, string | null> };
 
 export interface AgentDefinition {
-  /** Also the name of its program, by which `agent.command` selects it. */
+  /** What `--agent` and the settings call it. A built-in agent's program has this name too. */
   name: string;
   displayName: string;
+  abilities: AgentAbilities;
+  /** The oldest version of its program that wtx can drive, such as `2.1.0`. */
+  minimumVersion?: string;
   /** A variable that it sets for the shell commands that it runs. */
   shellVariable?: string;
-  connect(settings: Settings['agent'], scope: AgentScope): Promise<Agent>;
-}
-
-/** A program that no definition is named after, such as a wrapper script, is taken for the default agent. */
-export function agentDefinitionFor({ agents }: AdapterDefinitions, { agent }: Settings): AgentDefinition {
-  return agents.find(({ name }) => name === basename(agent.command)) ?? agents[0];
+  connect(setup: AgentSetup, scope: AgentScope): Promise<Agent>;
 }

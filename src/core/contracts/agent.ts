@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import type { Variables } from '../../system/child-environment.ts';
 import type { AgentRole } from '../settings/index.ts';
+import type { InactiveAbilities } from './agent-abilities.ts';
 import type { AgentConversation, AgentObserver, AgentTokens } from './agent-activity.ts';
 
 /** A coding agent. Core decides when one runs and what it is told; the adapter knows how. */
@@ -10,6 +11,8 @@ export interface Agent {
   version(): Promise<string | null>;
   /** One line on how to get it. */
   readonly installHint: string;
+  /** What it cannot do in that folder for now, such as with hooks that the user has not trusted yet. */
+  findInactiveAbilities?(cwd: string): Promise<InactiveAbilities | null>;
   /** Gives the agent the terminal until it exits, and returns its exit code. */
   launch(session: AgentSession): Promise<number>;
   /** Runs a session with nobody watching. */

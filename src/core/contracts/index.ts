@@ -1,12 +1,18 @@
 // What wtx needs from a tracker, a forge and an agent. `src/adapters` implements these.
-export {
-  agentDefinitionFor,
-  type AdapterDefinitions,
-  type AgentDefinition,
-  type AgentScope,
-  type TrackerDefinition,
-  type TrackerScope,
+export type {
+  AdapterDefinitions,
+  AgentDefinition,
+  AgentScope,
+  AgentSetup,
+  TrackerDefinition,
+  TrackerScope,
 } from './adapters.ts';
+export {
+  EVERY_ABILITY,
+  type AgentAbilities,
+  type AgentAbility,
+  type InactiveAbilities,
+} from './agent-abilities.ts';
 export type {
   AgentActivity,
   AgentObserver,

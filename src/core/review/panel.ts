@@ -3,7 +3,7 @@ import * as z from 'zod';
 import type { Variables } from '../../system/child-environment.ts';
 import { digest } from '../../system/digest.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
-import { costBeforeLimit, UNTRUSTED_NOTICE } from '../agents/index.ts';
+import { agentFor, costBeforeLimit, modelOf, UNTRUSTED_NOTICE, type AgentUse } from '../agents/index.ts';
 import type { AgentAnswer, AgentQuestion, AgentTokens } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
 import type { DiffBriefing } from './diff-briefing.ts';
@@ -14,6 +14,8 @@ export interface ReviewPanel {
   project: Project;
   /** A checkout of the code after the change. */
   cwd: string;
+  /** The worktree whose work it is, which may have been given an agent. */
+  worktree?: AgentUse['worktree'];
   briefing: DiffBriefing;
   /** Someone else wrote the code. */
   foreign?: boolean;
@@ -45,7 +47,8 @@ export const CACHED_ANSWER_FORMAT: DocumentFormat<{ answer: unknown }> = {
 export async function askPanelAgent<T>(panel: ReviewPanel, question: Question<T>): Promise<PanelAnswer<T>> {
   const { project, cwd, briefing, foreign, env, answerCache } = panel;
   const { title, role, answer, instructions } = question;
-  const key = digest(title, project.settings.agent.models[role] ?? '', briefing.fingerprint, ...instructions);
+  const use = { role, worktree: panel.worktree };
+  const key = digest(title, modelOf(project, use), briefing.fingerprint, ...instructions);
   const file = answerCache === undefined ? null : join(answerCache, `${key}.json`);
   const cached = answer.safeParse(file && (await readDocument(file, CACHED_ANSWER_FORMAT))?.answer);
   if (cached.success) return { ok: true, value: cached.data };
@@ -53,7 +56,7 @@ export async function askPanelAgent<T>(panel: ReviewPanel, question: Question<T>
   const opening = `You are the ${title} for a code change.`;
   const prompt = [opening, UNTRUSTED_NOTICE, ...instructions, briefing.text].join('\n\n');
   const ask = async (answer: Question<T>['answer']): Promise<AgentAnswer<T>> => {
-    const agent = await project.services.agent(project);
+    const agent = await agentFor(project, use);
     const { alsoReads } = briefing;
     const reply = await agent
       .ask({ role, cwd, prompt, answer, foreign, env, access: 'read', alsoReads })

@@ -22,7 +22,8 @@ export { settingsJsonSchema, type SettingsJsonSchema } from './json-schema.ts';
 export { isMapping, valueAt } from './keys.ts';
 export { resolveProfile, type Profile, type RepositoryCommand } from './resolve-settings.ts';
 export { projectFileSchema, userFileSchema, type Settings } from './schema/settings-schema.ts';
-export type { AgentRole, NotifyEvent } from './schema/user-only.ts';
+export { AGENT_ROLES, PROMPT_PLACEHOLDER, type AgentEntry, type AgentRole } from './schema/agents.ts';
+export type { NotifyEvent } from './schema/user-only.ts';
 export { durationMs, durationValue, parseDuration } from './schema/values.ts';
 export { REVIEW_LEVELS, type FinishCheckName, type ReviewLevel } from './schema/workflow.ts';
 export {

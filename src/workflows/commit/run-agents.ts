@@ -117,7 +117,7 @@ async function withPanel(context: CommitContext, diff: Diff, work: PanelWork): P
   };
   const inCheckout = (cwd: string): Promise<Answers> =>
     withDiffBriefing(project.repo, diff.files, (briefing) =>
-      work({ project, cwd, briefing, onCost, answerCache: commitAnswersFolder(context) }),
+      work({ project, worktree, cwd, briefing, onCost, answerCache: commitAnswersFolder(context) }),
     );
   if ((await treeOfFiles(worktree.path)) === diff.to) return inCheckout(worktree.path);
   return withScratchCheckout(project.repo, worktree.path, diff.to, inCheckout);

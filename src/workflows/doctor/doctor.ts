@@ -1,6 +1,6 @@
-import { agentName, DESKTOP_NOTIFIER } from '../../core/agents/index.ts';
+import { agentName, resolveAgent, DESKTOP_NOTIFIER } from '../../core/agents/index.ts';
 import { findStartPoint, readKnownBranches } from '../../core/branches/index.ts';
-import { agentDefinitionFor, type SignIn } from '../../core/contracts/index.ts';
+import type { SignIn } from '../../core/contracts/index.ts';
 import type { Context, Project, TicketScope } from '../../core/project/index.ts';
 import {
   resolveProfile,
@@ -141,8 +141,7 @@ async function checkDesktopNotifier({ notify }: Settings): Promise<DoctorFinding
 }
 
 async function checkAgent(scope: TicketScope): Promise<DoctorFinding[]> {
-  const { definitions } = scope.services;
-  const label = definitions && agentDefinitionFor(definitions, scope.settings).name;
+  const label = resolveAgent(scope).name;
   return [{ label, ...(await checkAgentRuns(scope)) }];
 }
 

@@ -86,7 +86,7 @@ export async function refuseUnlessFinishable(context: FinishContext): Promise<vo
   }
   const missingHooks = worktree && (await describeMissingGitHooks(project, worktree.path));
   if (missingHooks) context.warn(`${missingHooks.message} ${missingHooks.hint}`);
-  if (options.review) await requireAgent(project);
+  if (options.review) await requireAgent(project, { role: 'reviewer', worktree });
   if (!foreign || options.trust) await refuseUntrustedGates(project);
 }
 

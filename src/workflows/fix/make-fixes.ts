@@ -1,6 +1,6 @@
 // The fixer: the one agent that edits files. wtx stages and commits what it leaves.
 import * as z from 'zod';
-import { fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/index.ts';
+import { agentFor, fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import { relativeToCheckout, withDiffBriefing, withRelativePaths } from '../../core/review/index.ts';
 import type { ThreadFix } from '../../core/unfinished/index.ts';
@@ -132,7 +132,7 @@ function askFixer(
     const change = `The change that the threads are about, before any fix:\n${text}`;
     const prompt = [opening, UNTRUSTED_NOTICE, FIXER_RULES, ...task, change].join('\n\n');
     const question = { prompt, answer: answerSchema, alsoReads, cwd: worktree.path, env: worktree.env };
-    const agent = await project.services.agent(project);
+    const agent = await agentFor(project, { role: 'fixer' });
     return project.ui.track(title, (progress) => {
       const ask = async (): Promise<FixerAnswer> => {
         const reply = await agent.ask({ ...question, role: 'fixer', access: 'edit', foreign: true });

@@ -36,7 +36,7 @@ export function triageStep(context: FixContext): Step {
     run: async () => {
       const subjects = await gatherSubjects(context, open);
       if (subjects.length === 0) return;
-      await requireAgent(project);
+      await requireAgent(project, { role: 'fixer' });
       context.triaged = await triageSubjects(context, subjects);
       options.showTriage?.(context.triaged);
       await decide(context, subjects);

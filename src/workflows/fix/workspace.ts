@@ -81,7 +81,7 @@ export function prepareWorkspaceStep(context: FixContext, workspace: FixWorkspac
     ownsTerminal: true,
     applies: () => hasUnpushedFix(context, 'pending') || hasUncheckedFixes(context),
     run: async () => {
-      await requireAgent(context.project);
+      await requireAgent(context.project, { role: 'fixer' });
       await requireCommitterIdentity(context.project.repo.commonDir);
       workspace.gates = await chooseTests(context, (await workspace.agentWorktree()).path);
     },

@@ -49,7 +49,7 @@ export async function openWorktreeIn(
 
 function openInAgent(options: Parameters<typeof openAgent>[2]): typeof openEditor {
   return async (project, worktree) => {
-    await requireAgent(project);
+    await requireAgent(project, { worktree });
     await openAgent(project, worktree, options);
   };
 }

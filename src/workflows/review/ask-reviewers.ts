@@ -133,7 +133,7 @@ async function saveOpinion(
 /** Prepares what reviewers are told once, however many of them `work` asks. */
 async function withReviewers<T>(context: ReviewContext, work: (ask: AskReviewer) => Promise<T>): Promise<T> {
   const { project, diff } = context;
-  await requireAgent(project);
+  await requireAgent(project, { role: 'request_reviewer' });
   const intent = await (context.intent ??= readReviewIntent(context));
   if (intent.leftOut.length > 0) {
     await updateOpinions(context, ({ intentLeftOut = [] }) => ({

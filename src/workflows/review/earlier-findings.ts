@@ -218,7 +218,7 @@ async function recheck(
   const missing = findings.filter((finding) => stored[finding.id]?.discussion !== discussionOf(finding));
   if (missing.length === 0) return stored;
 
-  await requireAgent(project);
+  await requireAgent(project, { role: 'request_reviewer' });
   context.agentRuns += 1;
   const quoted = missing.map((finding) => {
     const text = [

@@ -9,6 +9,7 @@ import { digest, fileNameFor } from '../../system/digest.ts';
 import { listDirectory } from '../../system/files.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import type { ReviewContext } from './context.ts';
+import { modelOf } from '../../core/agents/index.ts';
 
 export const REVIEWER_NAMES = ['process', 'code', 'security'] as const;
 
@@ -119,7 +120,7 @@ export async function pruneOpinions({ repo }: Project): Promise<void> {
 }
 
 function forCurrentHead({ project, diff }: ReviewContext, stored: Opinions | null): Opinions {
-  const of = digest(diff.from, diff.to, project.settings.agent.models.request_reviewer);
+  const of = digest(diff.from, diff.to, modelOf(project, { role: 'request_reviewer' }));
   if (stored?.of === of) return stored;
   const { reported, earlier, choices } = stored ?? {};
   const kept = { of, reviewers: {}, concerns: [], reported };

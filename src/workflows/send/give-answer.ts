@@ -1,4 +1,5 @@
 import {
+  agentFor,
   closeRequest,
   correctionOf,
   isRequestOpen,
@@ -28,7 +29,7 @@ export async function giveAnswer(
   const { id } = request;
   // The dialog may have been answered in the agent's window while a person was reading it here.
   findRequest((await readWorktreeAgent(project, worktree)) ?? agent, id);
-  if ((await hasLeftDialog(project, folder)) || !storeRequestAnswer(folder, id, decision))
+  if ((await hasLeftDialog(project, agent)) || !storeRequestAnswer(folder, id, decision))
     throw requestAnsweredError(agent, id);
   const hasClosed = await waitBriefly(() => !isRequestOpen(folder, id));
   // A hook that is stuck must not pass the answer on later, when the person has been told that it failed.
@@ -53,8 +54,8 @@ export async function giveAnswer(
 }
 
 /** No hook reports a Yes in the agent's window, and its report shows one only at the supervisor's next look. */
-async function hasLeftDialog(project: Project, folder: string): Promise<boolean> {
-  const { observer } = await project.services.agent(project);
+async function hasLeftDialog(project: Project, { folder, worktree }: WorktreeAgent): Promise<boolean> {
+  const { observer } = await agentFor(project, { worktree });
   const report = readAgentReport(folder);
   const activity = report && observer?.activity(report.process.pid, report.conversation);
   return activity ? correctionOf(report, activity) !== null : false;

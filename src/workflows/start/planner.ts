@@ -1,5 +1,11 @@
 import * as z from 'zod';
-import { addAgentCost, costBeforeLimit, readTask, waitingOutLimits } from '../../core/agents/index.ts';
+import {
+  addAgentCost,
+  agentFor,
+  costBeforeLimit,
+  readTask,
+  waitingOutLimits,
+} from '../../core/agents/index.ts';
 import { PLAN_HEADING, ticketImageFolders } from '../../core/tickets/index.ts';
 import { failed } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
@@ -40,7 +46,8 @@ const answer = z
 export async function runPlanner(context: StartContext, revision?: PlanRevision): Promise<void> {
   const { project, worktree } = context;
   const { reply = null } = (await readTask(project.repo, worktree.branch)) ?? {};
-  const agent = await project.services.agent(project);
+  const use = { role: 'planner', worktree } as const;
+  const agent = await agentFor(project, use);
   const question = {
     role: 'planner',
     cwd: worktree.path,
@@ -49,11 +56,15 @@ export async function runPlanner(context: StartContext, revision?: PlanRevision)
     access: 'read',
     alsoReads: await ticketImageFolders(),
   } as const;
-  const result = await waitingOutLimits(project, `Planning ${worktree.ticket}`, () =>
-    agent.ask(question).catch(async (error: unknown) => {
-      await addAgentCost(project.repo, worktree.branch, costBeforeLimit(error));
-      throw error;
-    }),
+  const result = await waitingOutLimits(
+    project,
+    `Planning ${worktree.ticket}`,
+    () =>
+      agent.ask(question).catch(async (error: unknown) => {
+        await addAgentCost(project.repo, worktree.branch, costBeforeLimit(error));
+        throw error;
+      }),
+    { use },
   );
   await addAgentCost(project.repo, worktree.branch, result.costUsd, result.tokens);
   if (!result.ok) {

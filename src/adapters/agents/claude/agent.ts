@@ -1,4 +1,4 @@
-import type { Agent, AgentScope } from '../../../core/contracts/index.ts';
+import type { Agent, AgentScope, AgentSetup } from '../../../core/contracts/index.ts';
 import { digest } from '../../../system/digest.ts';
 import { findProgram } from '../../../system/find-program.ts';
 import { runJob } from '../../../system/process.ts';
@@ -21,8 +21,7 @@ const ACCOUNT_VARIABLES = [
   'CLAUDE_CODE_USE_VERTEX',
 ];
 
-export function claudeAgent(scope: AgentScope): Agent {
-  const configured = scope.settings.agent;
+export function claudeAgent(scope: AgentScope, configured: AgentSetup = scope.settings.agent): Agent {
   const settings = { ...configured, command: expandHome(configured.command), scope };
   return {
     installHint: 'Install it: npm install -g @anthropic-ai/claude-code',

@@ -1,8 +1,9 @@
-import type { AgentDefinition } from '../../../core/contracts/index.ts';
+import { EVERY_ABILITY, type AgentDefinition } from '../../../core/contracts/index.ts';
 
 export const claudeDefinition: AgentDefinition = {
   name: 'claude',
   displayName: 'Claude Code',
+  abilities: EVERY_ABILITY,
   shellVariable: 'CLAUDECODE',
-  connect: async (_settings, scope) => (await import('./agent.ts')).claudeAgent(scope),
+  connect: async (setup, scope) => (await import('./agent.ts')).claudeAgent(scope, setup),
 };

@@ -2,8 +2,7 @@
 import { writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import type { AgentScope } from '../../../core/contracts/index.ts';
-import type { Settings } from '../../../core/settings/index.ts';
+import type { AgentScope, AgentSetup } from '../../../core/contracts/index.ts';
 import type { Variables } from '../../../system/child-environment.ts';
 import { run as runProgram } from '../../../system/process.ts';
 import { withScratchFolder } from '../../../system/scratch-folder.ts';
@@ -13,7 +12,7 @@ import { checkTrackedSignIn, writeGuidance, type RunRules } from './rules/rules.
 import { signInSettings } from './rules/sign-in.ts';
 
 /** The `agent` settings, with the command that uses them. */
-export type ClaudeSetup = Settings['agent'] & { scope: AgentScope };
+export type ClaudeSetup = AgentSetup & { scope: AgentScope };
 
 export interface RunRequest {
   rules: RunRules;

@@ -2,15 +2,19 @@ import { randomUUID } from 'node:crypto';
 import { refused } from '../../../system/errors.ts';
 import { identifyProcess, isAlive } from '../../../system/liveness.ts';
 import { serverPidIn } from '../../../system/tmux.ts';
+import type { Project } from '../../project/index.ts';
 import { saveLastLaunch } from '../../worktrees/index.ts';
 import { isAgentRunning, statusOfLaunch, type AgentStatus } from '../status/agent-status.ts';
 import {
+  agentFolder,
   amendLaunchRecord,
   readLaunchRecord,
   replaceLaunchRecord,
   type AgentMode,
   type LaunchRecord,
+  type WorktreeKey,
 } from './launch-record.ts';
+import { resolveAgent } from '../choice/resolve-agent.ts';
 
 export interface LaunchClaim extends Pick<LaunchRecord, 'skipsBrief'> {
   mode: AgentMode;
@@ -22,9 +26,12 @@ export interface LaunchClaim extends Pick<LaunchRecord, 'skipsBrief'> {
 
 /** Makes this process the supervisor of the worktree's one agent, or throws `agent_running`. */
 export async function claimLaunch(
-  { folder, path }: { folder: string; path: string },
+  project: Project,
+  worktree: WorktreeKey,
   { mode, handover, skipsBrief, isVerifiedAfter: awaitsVerifying }: LaunchClaim,
 ): Promise<LaunchRecord> {
+  const folder = agentFolder(project.repo, worktree);
+  const agentName = resolveAgent(project, { worktree }).name;
   const supervisor = identifyProcess(process.pid);
   const launch = await replaceLaunchRecord(folder, (last) => {
     if (last !== null && last.launchId === handover)
@@ -44,12 +51,12 @@ export async function claimLaunch(
       ending: null,
       skipsBrief,
       awaitsVerifying,
-      agentName: last?.agentName,
+      agentName,
       expectsPrompt: true,
       countedUsd: last?.countedUsd ?? 0,
     };
   });
-  saveLastLaunch(path, folder, launch.launchId);
+  saveLastLaunch(worktree.path, folder, launch.launchId);
   return launch;
 }
 

@@ -35,12 +35,13 @@ import { notifyOfExit } from '../notifications/notify.ts';
 import { composeOpeningPrompt, dropOpeningMessages, settleMailbox } from '../messages/opening-messages.ts';
 import { runPausingAtLimits } from '../limits/pause-headless.ts';
 import { forgetRequests } from '../messages/pending-requests.ts';
-import { agentName, checkAgentInstalled } from './require-agent.ts';
+import { checkAgentInstalled } from './require-agent.ts';
 import { AFTER_SILENCE_PROMPT, restartingIfSilent } from './restart-if-silent.ts';
 import { runHeadlessAgent, type HeadlessLimits } from './run-headless.ts';
 import { superviseAgent } from './supervise.ts';
 import { readWorktreeTask, stageOf } from '../task.ts';
 import { openAgentWindow } from './tmux-window.ts';
+import { agentFor, agentName } from '../choice/resolve-agent.ts';
 
 /** What a program exits with after SIGHUP, SIGKILL and SIGTERM. */
 const SIGNAL_EXIT_CODES = [129, 137, 143];
@@ -61,7 +62,7 @@ export async function openAgent(
   worktree: WorktreeFacts,
   { mode = 'terminal', stdout }: { mode?: 'terminal' | 'tmux'; stdout?: RunAgentOptions['stdout'] } = {},
 ): Promise<void> {
-  if (project.dryRun || !(await checkAgentInstalled(project))) return;
+  if (project.dryRun || !(await checkAgentInstalled(project, { worktree }))) return;
   const agent = await readAgentStatus(project.repo, worktree);
   if (isAgentRunning(agent)) noteAgentRunning(project, agent);
   else if (mode === 'tmux') await openAgentWindow(project, worktree);
@@ -79,7 +80,7 @@ export async function runAgent(
   options: RunAgentOptions,
 ): Promise<void> {
   const folder = agentFolder(project.repo, worktree);
-  const { launchId, skipsBrief = false } = await claimLaunch({ folder, path: worktree.path }, options);
+  const { launchId, skipsBrief = false } = await claimLaunch(project, worktree, options);
   try {
     recordAgentLaunched(folder);
     await prepareEnvironment(project, worktree);
@@ -138,7 +139,7 @@ async function runSession(
   options: SessionOptions,
 ): Promise<AgentMessage[]> {
   const { launchId, skipsBrief } = options;
-  const agent = await project.services.agent(project);
+  const agent = await agentFor(project, { worktree });
   const folder = agentFolder(project.repo, worktree);
   const conversation = readAgentReport(folder)?.conversation;
   const resume = conversation && (await agent.canResume(conversation)) ? conversation.id : undefined;
@@ -176,7 +177,7 @@ async function runSession(
     superviseAgent(project, { worktree, launchId, mode, session, observer: agent.observer }, () =>
       mode === 'headless'
         ? runHeadlessAgent(project, { worktree, launchId, session, limits: options })
-        : runInTerminal(project, agent, session),
+        : runInTerminal(project, worktree, agent, session),
     );
   const turn = { path: worktree.path, prompt: session.prompt ?? '' };
   await withTurnCheckpoints(project.ui, turn, run).finally(() => throwIfEndedOnPurpose(project, worktree));
@@ -218,10 +219,15 @@ async function throwIfEndedOnPurpose(project: Project, worktree: WorktreeFacts):
   });
 }
 
-async function runInTerminal(project: Project, agent: Agent, session: AgentSession): Promise<void> {
+async function runInTerminal(
+  project: Project,
+  worktree: WorktreeFacts,
+  agent: Agent,
+  session: AgentSession,
+): Promise<void> {
   const exitCode = await project.ui.lendTerminal(() => agent.launch(session));
   if (exitCode === 0) return;
-  throw failed('agent_failed', `${agentName(project)} exited with code ${exitCode}.`, {
+  throw failed('agent_failed', `${agentName(project, { worktree })} exited with code ${exitCode}.`, {
     hint: 'Its work is kept. Run the same command again to resume.',
     cause: exitCode,
   });

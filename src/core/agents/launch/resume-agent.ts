@@ -17,7 +17,7 @@ import { openAgentWindow } from './tmux-window.ts';
  * ran headless or tmux is missing. Work on a ticket is verified afterwards, as it is by `start`.
  */
 export async function resumeAgent(project: Project, key: WorktreeKey, lastMode: AgentMode): Promise<void> {
-  await requireAgent(project);
+  await requireAgent(project, { worktree: key });
   const worktree = await readWorktreeFacts(project, key);
   const stage = worktree.branch === null ? null : await readStage(project.repo, worktree.branch);
   const implement = stage === 'implementing' || stage === 'awaiting_user_test';
@@ -27,10 +27,7 @@ export async function resumeAgent(project: Project, key: WorktreeKey, lastMode: 
   // A headless agent may run the gates unasked.
   await refuseUntrustedGates(project);
   const folder = agentFolder(project.repo, worktree);
-  const { launchId } = await claimLaunch(
-    { folder, path: worktree.path },
-    { mode: 'headless', skipsBrief: true },
-  );
+  const { launchId } = await claimLaunch(project, worktree, { mode: 'headless', skipsBrief: true });
   const [node, wtx] = selfCommand;
   const args = [wtx, '__agent', launchId, ...(implement ? ['--implement'] : [])];
   const pid = startInBackground(node, args, { cwd: project.repo.mainPath });

@@ -24,6 +24,7 @@ import {
   usageLimitError,
 } from '../limits/usage-limit.ts';
 import { countAgentUsage } from '../status/usage.ts';
+import { agentFor } from '../choice/resolve-agent.ts';
 
 /** The settings in `agent.headless` are the defaults. */
 export type HeadlessLimits = Partial<Pick<HeadlessRunOptions, 'timeLimit' | 'costLimitUsd'>>;
@@ -43,7 +44,7 @@ const MOST_LOGGED = 5_000_000;
 export async function runHeadlessAgent(project: Project, run: HeadlessRun): Promise<void> {
   const { worktree, session, limits } = run;
   const { settings, ui } = project;
-  const agent = await project.services.agent(project);
+  const agent = await agentFor(project, { worktree });
   const { commands } = await findAllowedChecks(project, { path: worktree.path, foreign: session.foreign });
   const mayComment = settings.agent.headless.comment && !session.foreign;
   const { max_silence: maxSilence } = settings.agent.headless;

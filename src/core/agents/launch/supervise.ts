@@ -1,12 +1,7 @@
 // While an agent runs, the wtx that started it watches it. So a hook only writes a file, and there is no daemon.
 import { unlessUnreadable } from '../../../system/lenient-reads.ts';
 import { ownPane, readPane } from '../../../system/tmux.ts';
-import {
-  agentDefinitionFor,
-  type AgentActivity,
-  type AgentObserver,
-  type AgentSession,
-} from '../../contracts/index.ts';
+import type { AgentActivity, AgentObserver, AgentSession } from '../../contracts/index.ts';
 import type { Project } from '../../project/index.ts';
 import {
   peekAgentPresence,
@@ -22,6 +17,7 @@ import { notifyPerson } from '../notifications/notify.ts';
 import { showStateInWindowName } from './tmux-window.ts';
 import { recordUsageLimit } from '../limits/usage-limit.ts';
 import { countAgentUsage, readAgentUsage } from '../status/usage.ts';
+import { agentFor } from '../choice/resolve-agent.ts';
 
 export interface SupervisedSession {
   worktree: WorktreeFacts;
@@ -46,7 +42,7 @@ export async function superviseAgent(
   run: () => Promise<void>,
 ): Promise<void> {
   const folder = agentFolder(project.repo, supervised.worktree);
-  await recordSessionStart(project, folder, supervised);
+  await recordSessionStart(folder, supervised);
   const watcher = supervised.mode === 'headless' ? null : new AgentWatcher(project, folder, supervised);
   try {
     await run();
@@ -57,11 +53,9 @@ export async function superviseAgent(
 }
 
 async function recordSessionStart(
-  { services: { definitions }, settings }: Project,
   folder: string,
   { launchId, session: { prompt, resume } }: SupervisedSession,
 ): Promise<void> {
-  const agentName = definitions && agentDefinitionFor(definitions, settings).name;
   await amendLaunchRecord(folder, launchId, ({ countedUsd }) => {
     if (
       resume !== undefined &&
@@ -71,7 +65,7 @@ async function recordSessionStart(
       const source = { launchId: '', conversationId: resume, isInteractive: false };
       countAgentUsage(folder, source, () => ({ totalUsd: countedUsd }));
     }
-    return { agentName, expectsPrompt: prompt !== undefined, countedUsd: 0 };
+    return { expectsPrompt: prompt !== undefined, countedUsd: 0 };
   });
 }
 
@@ -185,7 +179,7 @@ class AgentWatcher {
 
   /** Keeps unattended agents of the same account from starting. */
   private async shareLimit(): Promise<void> {
-    const agent = await this.project.services.agent(this.project);
+    const agent = await agentFor(this.project, this.supervised);
     await recordUsageLimit(agent, { endsAt: readAgentUsage(this.folder).limitEndsAt });
   }
 

@@ -26,7 +26,7 @@ export async function openAgentWindow(
   { implement = false, skipsBrief }: { implement?: boolean; skipsBrief?: boolean } = {},
 ): Promise<void> {
   const folder = agentFolder(project.repo, worktree);
-  const { launchId } = await claimLaunch({ folder, path: worktree.path }, { mode: 'tmux', skipsBrief });
+  const { launchId } = await claimLaunch(project, worktree, { mode: 'tmux', skipsBrief });
   const { pid, ...window } = await openWindow({
     name: worktree.ticket ?? worktree.branch ?? 'agent',
     cwd: worktree.path,

@@ -5,6 +5,7 @@ import { agentFolder, amendLaunchRecord } from '../launch/launch-record.ts';
 import { notifyPerson } from '../notifications/notify.ts';
 import { costBeforeLimit, readUsageLimit, usageLimitError, type UsageLimit } from './usage-limit.ts';
 import { waitingOutLimits } from './wait-out-limit.ts';
+import { agentFor } from '../choice/resolve-agent.ts';
 
 interface PausableLaunch {
   worktree: WorktreeFacts;
@@ -19,7 +20,7 @@ export async function runPausingAtLimits<T>(
   { worktree, launchId, checkStillWanted }: PausableLaunch,
   run: (spentUsd: number | null) => Promise<T>,
 ): Promise<T> {
-  const agent = await project.services.agent(project);
+  const agent = await agentFor(project, { worktree });
   const folder = agentFolder(project.repo, worktree);
   const setPause = (pausedUntil?: string): Promise<void> =>
     amendLaunchRecord(folder, launchId, () => ({ pausedUntil }));
@@ -45,5 +46,9 @@ export async function runPausingAtLimits<T>(
     if (isNews) await notifyPerson(project, worktree, { event: 'limit', resumesAt: endsAt });
   };
   const subject = worktree.ticket ?? worktree.branch ?? 'The agent';
-  return waitingOutLimits(project, subject, tryToRun, { onPause, whilePaused: checkStillWanted });
+  return waitingOutLimits(project, subject, tryToRun, {
+    use: { worktree },
+    onPause,
+    whilePaused: checkStillWanted,
+  });
 }

@@ -4,12 +4,15 @@ import { sleep } from '../../../system/interruption.ts';
 import type { Project } from '../../project/index.ts';
 import { DISPATCH_JOB_VARIABLE } from '../../worktrees/index.ts';
 import { CLEAR_LIMIT_HINT, describeUsageLimit, readUsageLimit, type UsageLimit } from './usage-limit.ts';
+import { agentFor, type AgentUse } from '../choice/resolve-agent.ts';
 
 const LOOK_EVERY_MS = 1000;
 /** Refusals that name no end and last this long are no limit that will pass, but a matter for a person. */
 const LONGEST_ESTIMATED_MS = 24 * 3_600_000;
 
 interface LimitWatcher {
+  /** Whose limit it would be. */
+  use?: AgentUse;
   /** Told of each pause, also of one that is left to dispatch. */
   onPause?: (limit: UsageLimit) => Promise<void>;
   /** Called every second of a pause. It ends the wait by throwing. */
@@ -21,14 +24,14 @@ export async function waitingOutLimits<T>(
   project: Project,
   subject: string,
   work: () => Promise<T>,
-  { onPause, whilePaused }: LimitWatcher = {},
+  { use, onPause, whilePaused }: LimitWatcher = {},
 ): Promise<T> {
   for (;;) {
     try {
       return await work();
     } catch (error) {
       if (!hasCode(error, 'usage_limit')) throw error;
-      const agent = await project.services.agent(project);
+      const agent = await agentFor(project, use);
       const limit = await readUsageLimit(agent);
       if (limit === null) continue;
       await onPause?.(limit);

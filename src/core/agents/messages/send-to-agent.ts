@@ -31,6 +31,7 @@ import {
   type MessageSender,
 } from './mailbox.ts';
 import { postWaitingMessages } from './post-messages.ts';
+import { agentFor } from '../choice/resolve-agent.ts';
 
 /** A message has to fit into an opening prompt, which is one argument. */
 export const LONGEST_MESSAGE_BYTES = 50_000;
@@ -145,7 +146,7 @@ async function deliver(project: Project, worktree: WorktreeKey, id: string): Pro
   let found = await obstacle();
   // An agent that is paused at a limit has no process to post to, and its next run takes the message.
   if (found !== 'exited' && launch.pausedUntil === undefined) {
-    await postToRunningAgent(project, folder, launch);
+    await postToRunningAgent(project, worktree, launch);
     // An idle agent becomes busy a moment before its receipt exists, so only its exit ends the wait early.
     const isOver = async (): Promise<boolean> => isRead() || (await obstacle()) === 'exited';
     for (let rings = 0; found === 'agent' && rings < RECEIPT_MS / RING_EVERY_MS; rings += 1) {
@@ -177,11 +178,12 @@ function findObstacle(folder: string, launch: LaunchRecord): 'exited' | 'step' |
 /** The bell comes first, so that the agent's own hook finishes the delivery if this process is killed. */
 async function postToRunningAgent(
   project: Project,
-  folder: string,
+  worktree: WorktreeKey,
   { launchId }: LaunchRecord,
 ): Promise<void> {
+  const folder = agentFolder(project.repo, worktree);
   ringBell(folder);
-  const [agent, inbox] = [await project.services.agent(project), readInbox(folder, launchId)];
+  const [agent, inbox] = [await agentFor(project, { worktree }), readInbox(folder, launchId)];
   if (inbox === null || agent.postToInbox === undefined) return;
   if (await postWaitingMessages(folder, inbox, agent.postToInbox)) return;
   project.ui.warn(`The agent's socket does not answer, so the message takes a slower route: ${inbox}`);

@@ -22,6 +22,7 @@ import {
 import { isLimitInForce } from '../limits/usage-limit.ts';
 import { markRequestShown, readPendingRequest, type AgentRequest } from '../messages/pending-requests.ts';
 import { readAgentUsage } from './usage.ts';
+import { FIRST_AGENT } from '../choice/known-agents.ts';
 
 export interface AgentStatus {
   /** Which agent it is, such as `claude`. */
@@ -49,8 +50,6 @@ export interface AgentStatus {
 }
 
 const LONGEST_MESSAGE = 4000;
-/** A record without a name is from when wtx ran one kind of agent. */
-const FIRST_AGENT = 'claude';
 
 /** Null where wtx has launched none. It reads a few small files and runs nothing, so a list can ask for every row. */
 export async function readAgentStatus(repo: Repository, worktree: WorktreeKey): Promise<AgentStatus | null> {

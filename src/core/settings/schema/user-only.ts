@@ -1,5 +1,6 @@
 // The sections that only the user's own file can set.
 import * as z from 'zod';
+import { agentsSection, rolesSection } from './agents.ts';
 import { durationValue, textList, textOrNull, textValue, timeLimit } from './values.ts';
 
 const models = z.object({
@@ -16,8 +17,6 @@ const models = z.object({
     .describe('Triages, fixes and verifies in `fix`, `commit --fix` and `finish --fix`.'),
 });
 
-export type AgentRole = keyof z.infer<typeof models>;
-
 const headless = z.object({
   timeout: timeLimit.default('1h').describe('The time limit of one headless implementation run.'),
   max_cost: z.number().positive().default(10).describe('Its cost limit, in US dollars.'),
@@ -33,6 +32,10 @@ const headless = z.object({
 });
 
 export const agentSection = z.object({
+  use: textOrNull.describe(
+    'The agent: `claude`, `codex` or a name under `agents`. Null: the one that `agent.command` runs.',
+  ),
+  roles: rolesSection.prefault({}),
   command: textValue.default('claude').describe('The Claude Code program: a name on PATH, or a path.'),
   mode: z
     .enum(['terminal', 'tmux'])
@@ -185,6 +188,7 @@ export const userOnlySections = {
   teams: teamsSection,
   forges: forgesSection,
   agent: agentSection.prefault({}),
+  agents: agentsSection,
   linear: linearSection.prefault({}),
   slack: slackSection.prefault({}),
   notify: notifySection.prefault({}),

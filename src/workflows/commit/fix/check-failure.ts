@@ -1,6 +1,7 @@
 // Which errors of `commit` are faults in the work, and how they reach the worktree's agent.
 import {
   agentFolder,
+  agentFor,
   clearFailures,
   hasFailures,
   isAgentRunning,
@@ -85,11 +86,11 @@ export function isCalledByOwnAgent({ project, worktree }: CommitContext): boolea
 
 /** The error to report, which says that an agent could try if none has. */
 export async function withFixHint(
-  { project, options }: CommitContext,
+  { project, options, worktree }: CommitContext,
   failure: CheckFailure,
 ): Promise<WtxError> {
   const { error } = failure;
   if (options.fix === true || options.chain === true || isCausedBySimplifiers(failure)) return error;
-  if (!(await (await project.services.agent(project)).isInstalled())) return error;
+  if (!(await (await agentFor(project, { role: 'fixer', worktree })).isInstalled())) return error;
   return withHint(error, `${error.hint ?? ''}\nTo let the agent try: wt commit --fix`);
 }
