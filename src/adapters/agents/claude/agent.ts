@@ -22,7 +22,9 @@ const ACCOUNT_VARIABLES = [
 ];
 
 export function claudeAgent(scope: AgentScope, configured: AgentSetup = scope.settings.agent): Agent {
-  const settings = { ...configured, command: expandHome(configured.command), scope };
+  const command = expandHome(configured.command);
+  const own = { ...scope, settings: { ...scope.settings, agent: { ...scope.settings.agent, command } } };
+  const settings = { ...configured, command, scope: own };
   return {
     installHint: 'Install it: npm install -g @anthropic-ai/claude-code',
     isInstalled: async () => (await findProgram(settings.command)) !== null,

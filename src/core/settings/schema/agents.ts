@@ -32,7 +32,8 @@ const argumentList = z.array(z.string()).superRefine((words, context) => {
   if (problem !== null) context.addIssue({ code: 'custom', message: problem });
 });
 
-const model = textValue.optional();
+const modelFor = (role: AgentRole): z.ZodOptional<z.ZodString> =>
+  textValue.optional().describe(`Its model as the ${role.replace('_', ' ')}.`);
 
 const agentEntry = z.object({
   command: argumentList
@@ -43,13 +44,13 @@ const agentEntry = z.object({
   headless: argumentList.optional().describe('The same for a run with nobody watching.'),
   models: z
     .object({
-      planner: model,
-      implementer: model,
-      reviewer: model,
-      simplifier: model,
-      writer: model,
-      request_reviewer: model,
-      fixer: model,
+      planner: modelFor('planner'),
+      implementer: modelFor('implementer'),
+      reviewer: modelFor('reviewer'),
+      simplifier: modelFor('simplifier'),
+      writer: modelFor('writer'),
+      request_reviewer: modelFor('request_reviewer'),
+      fixer: modelFor('fixer'),
     } satisfies Record<AgentRole, unknown>)
     .optional()
     .describe("A built-in agent's model for each role."),
