@@ -42,6 +42,14 @@ const RARE_REACTIONS = 'rare-reactions.cjs';
 
 const NODE_BUNDLE = { bundle: true, platform: 'node', target: 'node20.19', logLevel: 'warning' } as const;
 
+/** Names are kept, so that a stack trace can be read. */
+const COMPACT_CODE: BuildOptions = {
+  mainFields: ['module', 'main'],
+  minifyWhitespace: true,
+  minifySyntax: true,
+  lineLimit: 200,
+};
+
 /** The two bundles that run from V8's code cache. Returns an ID that changes whenever either does. */
 export async function bundleCli(root: string): Promise<string> {
   const bundle = (
@@ -128,21 +136,22 @@ export async function bundleLazyChunks(root: string): Promise<void> {
   await Promise.all(lazyChunkBuilds(root).map((options) => buildAndListInputs(root, options)));
 }
 
-/** zod is the one package that an install fetches: a program's own agent gets wtx's schemas, and needs their types. */
+/**
+ * One file, because a split bundle would lose the named exports of each CommonJS package that `import()` loads. zod
+ * stays outside, as the one package that an install fetches: a program's own agent is given schemas, with their types.
+ */
 export async function bundleLibrary(root: string): Promise<void> {
-  await buildAndListInputs(root, {
+  const outputFiles = await buildAndListInputs(root, {
+    ...COMPACT_CODE,
     entryPoints: [join(root, 'src/index.ts')],
     outdir: join(root, 'dist'),
-    chunkNames: 'library/[name]-[hash]',
     format: 'esm',
-    splitting: true,
-    mainFields: ['module', 'main'],
-    minifyWhitespace: true,
-    lineLimit: 200,
     banner: { js: REQUIRE_IN_ES_MODULE },
-    external: ['zod', ...NEVER_LOADED],
+    external: ['zod', ...LAZY_IMPORTS_OF_CLI, ...NEVER_LOADED],
     plugins: [DROP_LINEAR_QUERIES, bypassEntryFiles],
+    write: false,
   });
+  for (const { path, text } of outputFiles) await writeFile(path, routeImports(text));
 }
 
 /** Every file that has code in some bundle, relative to the root. */
@@ -168,10 +177,7 @@ async function writeScripts(root: string, options: BuildOptions): Promise<string
     ...options,
     format: 'cjs',
     outExtension: { '.js': '.cjs' },
-    mainFields: ['module', 'main'],
-    minifyWhitespace: true,
-    minifySyntax: true,
-    lineLimit: 200,
+    ...COMPACT_CODE,
     define: { ...options.define, 'import.meta.dirname': '__dirname' },
     plugins: [...(options.plugins ?? []), bypassEntryFiles],
     write: false,

@@ -76,7 +76,7 @@ function specialOptions(chunk: string): BuildOptions {
 }
 
 /**
- * Points a CommonJS bundle's imports of lazy packages at their chunks. `import()` starts Node's loader for ES modules,
+ * Points a bundle's imports of lazy packages at their chunks. `import()` starts Node's loader for ES modules,
  * which is slow, so whatever can be required is. It does not work at all in a script restored from the code cache, so
  * for a chunk that is an ES module the launcher lends its own, as `nativeImport`.
  */

@@ -34,7 +34,10 @@ test('every chunk that a bundle asks for loads in an install that has only its o
 
 test('the library works in such an install', async () => {
   const box = new Sandbox();
-  const [installed, repo] = [installCopy(box), box.repo({ '.wtxrc': 'workflow: {base_branch: main}\n' })];
+  const [installed, repo] = [
+    installCopy(box),
+    box.repo({ '.wtxrc.yaml': 'workflow: {base_branch: main}\n' }),
+  ];
   const script = `import * as wtx from './dist/index.js';
     import { writeFileSync } from 'node:fs';
     const open = (cwd) =>
