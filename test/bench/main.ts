@@ -11,6 +11,7 @@ import { LIST } from './cases/list.ts';
 import { LOUD_GATES } from './cases/loud-gates.ts';
 import { SCALE_CASES } from './cases/scale.ts';
 import { DASHBOARD } from './cases/dashboard.ts';
+import { SMALL_REPOSITORY } from './cases/small-repository.ts';
 import { SEND } from './cases/send.ts';
 import { UPDATE } from './cases/update.ts';
 import { START_UP } from './cases/start-up.ts';
@@ -26,6 +27,7 @@ const CASES = [
   CREATE,
   CREATE_FROM_SPARE,
   REMOVE,
+  ...SMALL_REPOSITORY,
   COMMIT,
   ...FINISH_BATCH,
   ...LOUD_GATES,
