@@ -9,6 +9,7 @@ import { FINISH_BATCH } from './cases/finish-batch.ts';
 import { LARGE_FILES } from './cases/large-files.ts';
 import { LIST } from './cases/list.ts';
 import { LOUD_GATES } from './cases/loud-gates.ts';
+import { FIRST_DASHBOARD_SCREEN, LIST_AFTER_MAIN_MOVED } from './cases/many-worktrees.ts';
 import { SCALE_CASES } from './cases/scale.ts';
 import { DASHBOARD } from './cases/dashboard.ts';
 import { SMALL_REPOSITORY } from './cases/small-repository.ts';
@@ -23,6 +24,7 @@ const CASES = [
   ...START_UP,
   ...CHECKPOINTS,
   LIST,
+  LIST_AFTER_MAIN_MOVED,
   UPDATE,
   CREATE,
   CREATE_FROM_SPARE,
@@ -34,6 +36,7 @@ const CASES = [
   ...LARGE_FILES,
   SEND,
   DASHBOARD,
+  FIRST_DASHBOARD_SCREEN,
 ];
 
 const USAGE = `Usage: npm run bench -- [row...] [--runs <n>] [--checkout] [--no-peer] [--scale]

@@ -214,17 +214,26 @@ function factLines({ row, rows, draft }: PanelSubject): Record<'urgent' | 'other
 }
 
 function describeOverlaps(
-  { overlaps, conflictsWithBase }: DashboardRow,
+  { overlaps, conflictsWithBase, untried }: DashboardRow,
   rows: readonly DashboardRow[],
 ): string[] {
+  const doubtOf = ({ path, conflicts }: DashboardRow['overlaps'][number]): number =>
+    conflicts ? 2 : Number(untried?.paths.includes(path) ?? false);
   const others = overlaps
-    .toSorted((a, b) => Number(b.conflicts) - Number(a.conflicts))
+    .toSorted((a, b) => doubtOf(b) - doubtOf(a))
     .map(({ path, branch, files, conflicts }) => {
       const name = singleLine(rows.find((row) => row.path === path)?.ticket ?? branch ?? path);
-      const verdict = conflicts ? paint.red(`would conflict with ${name}`) : `${name} also changes`;
-      return `${verdict}${conflicts ? ':' : ''} ${singleLine(files.slice(0, 20).join(', '))}`;
+      const shared = singleLine(files.slice(0, 20).join(', '));
+      if (conflicts) return `${paint.red(`would conflict with ${name}`)}: ${shared}`;
+      return untried?.paths.includes(path)
+        ? `not yet tried against ${name}: ${shared}`
+        : `${name} also changes ${shared}`;
     });
-  const lines = [...(conflictsWithBase ? [paint.red('would conflict with the base')] : []), ...others];
+  const lines = [
+    ...(conflictsWithBase ? [paint.red('would conflict with the base')] : []),
+    ...others,
+    ...(untried?.base ? ['not yet tried against the base'] : []),
+  ];
   return lines.length <= 2 ? lines : [...lines.slice(0, 1), `and ${lines.length - 1} more: wt list --full`];
 }
 

@@ -193,11 +193,12 @@ function stylePullRequest(text: string, { request }: DashboardRow): string {
   return request.ci === 'passed' ? paint.green(text) : text;
 }
 
-/** How many other worktrees change its files, with a cross for a real conflict. */
-function describeOverlaps({ overlaps, conflictsWithBase }: DashboardRow): string {
+/** How many other worktrees change its files, with a cross for a real conflict, and a question mark until that is known. */
+function describeOverlaps({ overlaps, conflictsWithBase, untried }: DashboardRow): string {
   const count = overlaps.length > 0 ? String(overlaps.length) : '';
   if (conflictsWithBase) return `${count} ✗ base`.trim();
-  return overlaps.some(({ conflicts }) => conflicts) ? `${count} ✗` : count;
+  if (overlaps.some(({ conflicts }) => conflicts)) return `${count} ✗`;
+  return untried ? `${count} ?`.trim() : count;
 }
 
 function styleOverlaps(text: string): string {

@@ -10,10 +10,11 @@
  */
 import pLimit from 'p-limit';
 import * as z from 'zod';
-import { cameByMerge, containsChangesOf, countDivergence } from '../../git/containment.ts';
+import { compareEachWithBase, type BaseAndTip, type CommitComparison } from '../../git/compare-many.ts';
 import { branchRef, resolveCommit } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
+import { batched } from '../../system/batched.ts';
 import { unlessCode } from '../../system/errors.ts';
 import type { LocalProject } from '../project/index.ts';
 import { openCommitFacts } from '../storage/index.ts';
@@ -38,7 +39,6 @@ const comparison = z.object({
   behind: z.int(),
   contained: z.enum(['no', 'line', 'merge', 'patch']),
 });
-type Comparison = z.infer<typeof comparison>;
 
 const UNKNOWN: IntegrationStatus = { integration: 'unknown', ahead: null, behind: null };
 
@@ -82,20 +82,23 @@ export async function openBranchComparer(
     openCommitFacts(project.repo, 'comparisons', comparison),
   ]);
   const limit = pLimit(4);
+  const compareAnew = batched((pairs: BaseAndTip[]) => compareEachWithBase(project.repo, pairs));
+  const compare = (base: string, tip: string): Promise<CommitComparison> =>
+    facts.get([base, tip], () => compareAnew({ base, tip }));
 
   /** `whole` takes every commit for the branch's own. `own` leaves out those that the target has dealt with. */
   async function compareWith(
     target: BranchTip,
     tip: BranchTip,
-  ): Promise<Record<'whole' | 'own', Comparison>> {
+  ): Promise<Record<'whole' | 'own', CommitComparison>> {
     const [base, head] = [target.head, tip.head];
-    const whole = await facts.get([base, head], () => limit(compare, cwd, base, head));
+    const whole = await compare(base, head);
     if (whole.ahead === 0 || tip.branch === target.branch) return { whole, own: whole };
     // A branch that only undoes some of a squashed branch's work looks merged too, so it needs the slower, exact base.
     const method = whole.contained === 'patch' ? 'exactBaseFor' : 'baseFor';
     const standIn = await limit(() => lineage[method](tip, target));
     if (standIn === base) return { whole, own: whole };
-    const own = await facts.get([standIn, head], () => limit(compare, cwd, standIn, head));
+    const own = await compare(standIn, head);
     return { whole, own: { ...own, behind: whole.behind } };
   }
 
@@ -148,19 +151,10 @@ async function tipOf(cwd: string, { branch, head, operation }: Tip): Promise<str
   return isDetached && branch !== null ? resolveCommit(cwd, branchRef(branch)) : head;
 }
 
-async function compare(cwd: string, base: string, tip: string): Promise<Comparison> {
-  if (base === tip) return { ahead: 0, behind: 0, contained: 'line' };
-  const divergence = await countDivergence(cwd, base, tip);
-  if (divergence.ahead === 0)
-    return { ...divergence, contained: (await cameByMerge(cwd, base, tip)) ? 'merge' : 'line' };
-  const isContained = divergence.behind > 0 && (await containsChangesOf(cwd, base, tip));
-  return { ...divergence, contained: isContained ? 'patch' : 'no' };
-}
-
 async function classify(
   repo: Repository,
   branch: string | null,
-  comparisons: Comparison[],
+  comparisons: CommitComparison[],
 ): Promise<Integration> {
   const ways = comparisons.map(({ contained }) => contained);
   if (ways.every((way) => way === 'no')) return 'unmerged';

@@ -12,8 +12,9 @@
  * and finish journals, and `inheritance.ts` classifies it.
  */
 import * as z from 'zod';
+import { commitsMissingFrom } from '../../git/commit-graph.ts';
 import { commitsOnlyIn } from '../../git/commits.ts';
-import { newestSharedCommits, targetWithSuperseded } from '../../git/merge-own-changes.ts';
+import { targetWithSuperseded } from '../../git/merge-own-changes.ts';
 import { readReflog } from '../../git/reflog.ts';
 import { branchRef, listRefs, resolveCommit } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
@@ -85,6 +86,16 @@ export async function openLineage(
     return facts.get(key, () => classifyInheritedCommits(question));
   };
 
+  /** When the target has moved, every branch on it asks about its fork, so one process answers them all. */
+  const missingForks = new Map<string, Promise<Set<string>>>();
+  const forksMissingFrom = ({ branch, head }: BranchTip): Promise<Set<string>> => {
+    const key = `${head} ${branch ?? ''}`;
+    const forks = records.filter(({ base }) => base === branch).map(forkCommitOf);
+    const missing = missingForks.get(key) ?? commitsMissingFrom(cwd, head, forks.filter(Boolean));
+    missingForks.set(key, missing);
+    return missing;
+  };
+
   /** Most branches fork from a commit that the target still has. Once that is cached, they cost no git process. */
   const isPlainFork = async (tip: BranchTip, target: BranchTip): Promise<boolean> => {
     if (tip.branch === null) return true;
@@ -98,7 +109,7 @@ export async function openLineage(
     if (fork === '' || fork === target.head) return true;
     const lacking = await facts.get([fork, target.head], async () => ({
       ...NOTHING_INHERITED,
-      unmerged: await newestSharedCommits(cwd, { head: fork, tip: target.head }, [fork]),
+      unmerged: (await forksMissingFrom(target)).has(fork) ? [fork] : [],
     }));
     return lacking.unmerged.length === 0;
   };

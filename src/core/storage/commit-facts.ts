@@ -1,14 +1,20 @@
 import * as z from 'zod';
+import { historyStamp } from '../../git/history-stamp.ts';
 import type { Repository } from '../../git/repository.ts';
 import { readDocument, writeDocument, type DocumentFormat } from '../../system/json-documents.ts';
 import { dataPath } from './data-paths.ts';
 
-const MOST_KEPT = 2000;
+const USUALLY_KEPT = 2000;
 
-/** Answers that depend on commit SHAs alone. They can never go stale, so they are kept between runs. */
+/** Answers that depend on commit SHAs and the `historyStamp` alone. They cannot go stale, so they are kept between runs. */
 export interface CommitFacts<T> {
+  readonly stamp: string;
   get(commits: readonly string[], compute: () => Promise<T>): Promise<T>;
-  save(): Promise<void>;
+  /** Undefined if it is not known yet. */
+  peek(commits: readonly string[]): T | undefined;
+  set(commits: readonly string[], fact: T): void;
+  /** Keeps those that were used last, and at least the usual number. */
+  save(most?: number): Promise<void>;
 }
 
 /** It is only a cache: one that cannot be read or written costs time and nothing else. */
@@ -18,27 +24,49 @@ export async function openCommitFacts<T>(
   fact: z.ZodType<T>,
 ): Promise<CommitFacts<T>> {
   const file = dataPath(repo, 'cache', `${name}.json`);
-  const format: DocumentFormat<{ facts: [string, T][] }> = {
+  const format: DocumentFormat<{ stamp?: string; facts: [string, T][] }> = {
     version: 1,
-    schema: z.object({ facts: z.array(z.tuple([z.string(), fact])) }),
+    schema: z.object({ stamp: z.string().optional(), facts: z.array(z.tuple([z.string(), fact])) }),
     disposable: true,
   };
-  const known = new Map((await readDocument(file, format).catch(() => null))?.facts);
+  const [stamp, stored] = await Promise.all([
+    historyStamp(repo),
+    readDocument(file, format).catch(() => null),
+  ]);
+  const known = new Map((stored?.stamp ?? '') === stamp ? stored?.facts : []);
   const pending = new Map<string, Promise<T>>();
+  let hasNews = false;
+
+  const peek: CommitFacts<T>['peek'] = (commits) => {
+    const key = commits.join(' ');
+    const value = known.get(key);
+    // A map keeps the order of insertion, which `save` goes by.
+    if (value !== undefined && known.delete(key)) known.set(key, value);
+    return value;
+  };
+  const set: CommitFacts<T>['set'] = (commits, value) => {
+    known.set(commits.join(' '), value);
+    hasNews = true;
+  };
   return {
+    stamp,
+    peek,
+    set,
     async get(commits, compute) {
-      const key = commits.join(' ');
-      const cached = known.get(key);
+      const cached = peek(commits);
       if (cached !== undefined) return cached;
+      const key = commits.join(' ');
       const computing = pending.get(key) ?? compute();
       pending.set(key, computing);
       const value = await computing;
-      known.set(key, value);
+      set(commits, value);
       return value;
     },
-    async save() {
-      if (pending.size > 0)
-        await writeDocument(file, format, { facts: [...known].slice(-MOST_KEPT) }).catch(() => undefined);
+    async save(most = 0) {
+      if (!hasNews) return;
+      hasNews = false;
+      const facts = [...known].slice(-Math.max(most, USUALLY_KEPT));
+      await writeDocument(file, format, { ...(stamp !== '' && { stamp }), facts }).catch(() => undefined);
     },
   };
 }

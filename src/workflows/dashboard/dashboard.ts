@@ -25,7 +25,10 @@ export type {
 
 export async function readOverview(context: Context, scope: DashboardScope): Promise<DashboardOverview> {
   const monitors = monitorsFor(context, scope);
-  await pLimit(SURVEYS_AT_ONCE).map(monitors, (monitor) => monitor.survey());
+  await pLimit(SURVEYS_AT_ONCE).map(monitors, async (monitor) => {
+    await monitor.survey();
+    await monitor.tryMerges('all');
+  });
   await withShortForgeTimeout(() => Promise.all(monitors.map((monitor) => monitor.askForge())));
   throwIfInterrupted();
   return overviewOf(monitors, scope);

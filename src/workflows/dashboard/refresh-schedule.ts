@@ -13,6 +13,8 @@ const BRANCHES_A_CALL = 25;
 export class OverviewWatch {
   private readonly monitors: RepositoryMonitor[];
   private readonly limit = pLimit(SURVEYS_AT_ONCE);
+  /** Trial merges of all repositories share one process, which leaves the other cores to surveys. */
+  private readonly limitMerges = pLimit(1);
   private refreshes = 0;
   private isPaused = false;
   /** Called whenever the overview may have changed. */
@@ -43,7 +45,12 @@ export class OverviewWatch {
   async during<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
     const end = new AbortController();
     const loops = (): Promise<never>[] =>
-      this.monitors.flatMap((one) => [this.survey(one), this.checkFiles(one), this.askForge(one)]);
+      this.monitors.flatMap((one) => [
+        this.survey(one),
+        this.checkFiles(one),
+        this.tryMerges(one),
+        this.askForge(one),
+      ]);
     cancellable(end.signal, () => Promise.all(loops())).catch((error: unknown) => end.abort(error));
     try {
       return await work(AbortSignal.any([interruption, end.signal]));
@@ -78,7 +85,7 @@ export class OverviewWatch {
       const { refreshes } = this;
       const took = await this.limit(async () => {
         cancellation().throwIfAborted();
-        return timed(() => monitor.survey());
+        return timed(() => monitor.survey(() => this.onChange()));
       });
       this.onChange();
       const found = JSON.stringify(monitor.rows());
@@ -97,6 +104,18 @@ export class OverviewWatch {
       recent = [...recent.slice(-4), performance.now() - start];
       if (hasRead) this.onChange();
       await this.waitFor(this.refreshes, () => fileCheckInterval(recent));
+    }
+  }
+
+  /** A survey never waits for this loop, and its time does not count in a survey's. */
+  private async tryMerges(monitor: RepositoryMonitor): Promise<never> {
+    for (;;) {
+      while (this.isPaused || !monitor.hasUntriedMerges()) await sleep(TICK_MS);
+      cancellation().throwIfAborted();
+      const { refreshes } = this;
+      const hasWorked = await this.limitMerges(() => monitor.tryMerges('batch'));
+      this.onChange();
+      if (!hasWorked) await this.waitFor(refreshes, () => MINUTE);
     }
   }
 

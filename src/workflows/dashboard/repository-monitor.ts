@@ -11,7 +11,14 @@ import type { Repository } from '../../git/repository.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { withDamageListener } from '../../system/damaged-files.ts';
 import { messageOf, WtxError } from '../../system/errors.ts';
-import { findCollisions, surveyWorktrees, type Collisions, type WorktreeSummary } from '../list/list.ts';
+import { settleAll } from '../../system/settle-all.ts';
+import {
+  startForecast,
+  surveyWorktrees,
+  type Collisions,
+  type ConflictForecast,
+  type WorktreeSummary,
+} from '../list/list.ts';
 import { ActivityCache, modificationStamp } from './agent-and-task-cache.ts';
 import { ChangedFiles } from './changed-files.ts';
 import {
@@ -55,7 +62,7 @@ export function overviewOf(monitors: readonly RepositoryMonitor[], scope: Dashbo
   };
 }
 
-/** What is known of one repository, from three sources of very different cost. One that fails keeps its last answer. */
+/** What is known of one repository, from four sources of very different cost. One that fails keeps its last answer. */
 export class RepositoryMonitor {
   private project: Project | null = null;
   private summaries: WorktreeSummary[] = [];
@@ -70,9 +77,12 @@ export class RepositoryMonitor {
   /** Every command of wtx that changes something takes a lock, and so touches that folder. */
   private locksStamp = '';
   private damagedFiles: string[] = [];
+  /** The `tips` that the forecast is about. */
+  private forecastTips = '';
+  private forecast: ConflictForecast | null = null;
   private collisions = new Map<string, Collisions>();
   private pullRequests = new Map<string, BranchPullRequest>();
-  private readonly failures = new Map<'git' | 'forge', string>();
+  private readonly failures = new Map<'git' | 'merges' | 'forge', string>();
   /** Whether git has been asked yet, with or without success. */
   isSurveyed = false;
   /** Whether git's files have changed, or an agent has begun or stopped working, since the last survey began. */
@@ -86,13 +96,14 @@ export class RepositoryMonitor {
   rows(): DashboardRow[] {
     if (this.project === null) return [];
     const { name, mainPath } = this.project.repo;
+    const isForecastCurrent = this.forecastTips === this.tips();
     return this.summaries.map((summary) => {
       const facts = {
         ...summary,
         current: summary.path === this.current?.currentPath,
         repository: { name, path: mainPath },
         ...this.activities.of(summary),
-        ...(this.collisions.get(summary.path) ?? NO_COLLISIONS),
+        ...this.collisionsOf(summary, isForecastCurrent),
         request: this.pullRequests.get(summary.branch ?? '') ?? null,
         unfinished: this.operations.filter(({ path }) => path === summary.path),
       };
@@ -144,8 +155,8 @@ export class RepositoryMonitor {
       .catch(() => undefined);
   }
 
-  /** Runs git in every worktree. The rows are up to date before the overlaps, which can take much longer. */
-  async survey(): Promise<void> {
+  /** Runs git in every worktree, and finds the overlaps. `onRows` is called in between. It tries no merge. */
+  async survey(onRows: () => void = () => undefined): Promise<void> {
     [this.gitStamp, this.hasGitChanged] = [modificationStamp(this.gitFolders), false];
     this.workingStamp = this.workingPaths().join();
     try {
@@ -154,13 +165,41 @@ export class RepositoryMonitor {
       const summaries = surveyed.map(({ summary }) => summary);
       this.changedFiles.update(surveyed);
       await this.setSummaries(project, summaries);
-      await this.readOperations(project);
-      this.collisions = await quietly(() => findCollisions(project, surveyed));
+      onRows();
+      const [forecast] = await settleAll([
+        quietly(() => startForecast(project, surveyed)),
+        this.readOperations(project),
+      ]);
+      if (this.forecast !== null) forecast.learnFrom(this.forecast);
+      [this.forecast, this.collisions] = [forecast, forecast.collisions()];
+      this.forecastTips = this.tips();
+      if (!this.hasUntriedMerges()) this.failures.delete('merges');
       this.failures.delete('git');
     } catch (error) {
       this.failures.set('git', messageOf(error));
     }
     this.isSurveyed = true;
+  }
+
+  hasUntriedMerges(): boolean {
+    return [...this.collisions.values()].some(({ untried }) => untried !== undefined);
+  }
+
+  /** Makes the trial merges that the last survey left, or one batch of them. False if git failed. */
+  async tryMerges(howMany: 'all' | 'batch'): Promise<boolean> {
+    const { forecast } = this;
+    if (forecast === null) return true;
+    try {
+      await quietly(() => (howMany === 'all' ? forecast.tryAll() : forecast.tryNextBatch()));
+      this.failures.delete('merges');
+    } catch (error) {
+      this.failures.set('merges', `Some conflicts may not be shown. ${messageOf(error)}`);
+    }
+    // A survey may have ended meanwhile.
+    const latest = this.forecast ?? forecast;
+    latest.learnFrom(forecast);
+    this.collisions = latest.collisions();
+    return !this.failures.has('merges');
   }
 
   /** Rereads wtx's own files, and notes whether git's have changed. It starts no process. False if nothing was reread. */
@@ -191,6 +230,17 @@ export class RepositoryMonitor {
       this.failures.set('forge', `Pull requests ${state}. ${messageOf(error)}`);
       return { retryAt };
     }
+  }
+
+  /** A row is drawn before the forecast has caught up, and a verdict on an earlier commit must not stand for its new one. */
+  private collisionsOf({ path, behind, integration }: WorktreeSummary, isCurrent: boolean): Collisions {
+    const collisions = this.collisions.get(path) ?? NO_COLLISIONS;
+    if (isCurrent) return collisions;
+    const untried = {
+      base: integration === 'unmerged' && Boolean(behind),
+      paths: collisions.overlaps.map((overlap) => overlap.path),
+    };
+    return untried.base || untried.paths.length > 0 ? { ...collisions, untried } : collisions;
   }
 
   private workingPaths(): string[] {

@@ -1,10 +1,12 @@
-import { pullRequestsToShow, type BranchPullRequest } from '../../core/forge/index.ts';
+// `wt list`. The forecast and the forges are loaded on demand, since a plain list needs neither.
+import type { BranchPullRequest } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { plural } from '../../system/text.ts';
-import { findCollisions, type Collisions } from './overlaps.ts';
-import { surveyWorktrees, type WorktreeSummary } from './summaries.ts';
+import type { Collisions } from './conflict-trials.ts';
+import { surveyWorktrees, type SurveyedWorktree, type WorktreeSummary } from './summaries.ts';
 
-export { findCollisions, type Collisions } from './overlaps.ts';
+export type { Collisions, ConflictForecast } from './conflict-trials.ts';
+export { overlapNotice } from './overlap-notice.ts';
+export { startForecast } from './overlaps.ts';
 export { describeWorktreeAt, describeWorktrees, surveyWorktrees, type WorktreeSummary } from './summaries.ts';
 export { startStatusesEarly, type EarlyStatuses } from './uncommitted-changes.ts';
 
@@ -18,6 +20,7 @@ export interface ListResult {
 
 /** `wt list --full`: the summaries, with the overlaps and pull requests that take longer to find. */
 export async function describeWorktreesFully(project: Project): Promise<FullWorktreeSummary[]> {
+  const { pullRequestsToShow } = await import('../../core/forge/index.ts');
   const surveyed = await surveyWorktrees(project);
   const branches = surveyed.flatMap(({ summary }) => summary.branch ?? []);
   const [collisions, pullRequests] = await Promise.all([
@@ -33,14 +36,12 @@ export async function describeWorktreesFully(project: Project): Promise<FullWork
   }));
 }
 
-/** One line for `commit` and `finish`, or null if nobody else touches this worktree's files. */
-export async function overlapNotice(project: Project, path: string): Promise<string | null> {
-  const overlaps =
-    (await findCollisions(project, await surveyWorktrees(project), path)).get(path)?.overlaps ?? [];
-  if (overlaps.length === 0) return null;
-  const others = overlaps.map(
-    ({ branch, path, files, conflicts }) =>
-      `${branch ?? path} (${plural(files.length, 'file')}${conflicts ? ', would conflict' : ''})`,
-  );
-  return `The same files are being changed in ${others.join(', ')}. See which: wt list --full`;
+/** The whole forecast for each worktree, by its path. With `only`, the other worktrees are not compared among themselves. */
+export async function findCollisions(
+  project: Project,
+  surveyed: readonly SurveyedWorktree[],
+  only?: string,
+): Promise<Map<string, Collisions>> {
+  const { forecastInFull } = await import('./overlaps.ts');
+  return forecastInFull(project, surveyed, only);
 }

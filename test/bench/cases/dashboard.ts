@@ -71,7 +71,7 @@ async function until(isSo: () => boolean): Promise<void> {
 }
 
 /** Only Linux tells the peak of a process that still runs. Elsewhere this is its present size. */
-function peakOf(world: World, pid: string): number {
+export function peakOf(world: World, pid: string): number {
   const kilobytes =
     process.platform === 'linux'
       ? /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]
