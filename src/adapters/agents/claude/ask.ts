@@ -3,7 +3,8 @@ import { reportDeniedCalls } from '../../../core/agents/index.ts';
 import type { AgentAnswer, AgentQuestion } from '../../../core/contracts/index.ts';
 import { durationMs } from '../../../core/settings/index.ts';
 import { runJob, type JobResult } from '../../../system/process.ts';
-import { linesOf, singleLine } from '../../../system/text.ts';
+import { linesOf } from '../../../system/text.ts';
+import { validateAnswer } from '../shared/run-output.ts';
 import { DeniedCallReader } from './denied-calls.ts';
 import { readRunRules } from './rules/rules.ts';
 import { readClaudeResult } from './run-result.ts';
@@ -20,12 +21,7 @@ export async function askClaude<T>(
   const result = await runQuestion(settings, question);
   const { failure, structuredOutput, limit, ...spent } = readClaudeResult(result, settings.timeout);
   if (failure !== null) return { ok: false, reason: failure, limit, ...spent };
-  // A model that never gives its answer still ends with exit code 0.
-  if (structuredOutput === undefined) return { ok: false, reason: 'it ended without an answer', ...spent };
-  const answer = question.answer.safeParse(structuredOutput);
-  if (answer.success) return { ok: true, value: answer.data, ...spent };
-  const reason = `its answer was malformed: ${singleLine(z.prettifyError(answer.error))}`;
-  return { ok: false, reason, ...spent };
+  return validateAnswer(question.answer, structuredOutput, spent);
 }
 
 async function runQuestion<T>(settings: ClaudeSetup, question: AgentQuestion<T>): Promise<JobResult> {

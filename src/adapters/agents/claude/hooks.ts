@@ -7,19 +7,12 @@ import type {
   AgentHookFacts,
 } from '../../../core/contracts/index.ts';
 import { fieldOf, listField, textField } from '../../../system/plain-json.ts';
+import { hookReply, sessionStartCause, type HookReply } from '../shared/hook-protocol.ts';
 
 export const SHELL_TOOLS = ['Bash', 'PowerShell', 'Monitor'];
 export const EDIT_TOOLS = ['Edit', 'Write', 'MultiEdit', 'NotebookEdit'];
 const QUESTION_TOOL = 'AskUserQuestion';
 const PLAN_TOOL = 'ExitPlanMode';
-/** With this exit code Claude Code drops the tool call, and shows stderr to the model. A background hook wakes it. */
-const BLOCK = 2;
-
-export interface ClaudeHookReply {
-  stdout?: string;
-  stderr?: string;
-  exitCode?: number;
-}
 
 /** Null for a payload that cannot be read, or that wtx has no use for. */
 export function readClaudeHookEvent(payload: unknown, job?: string): AgentHookEvent | null {
@@ -35,20 +28,8 @@ export function readClaudeHookEvent(payload: unknown, job?: string): AgentHookEv
   );
 }
 
-export function claudeHookReply(payload: unknown, answer: AgentHookAnswer): ClaudeHookReply {
-  const { block = answer.wake, context, keepGoing, decision, watch, warning } = answer;
-  if (block !== undefined) return { stderr: `${block}\n`, exitCode: BLOCK };
-  const print = (reply: object): ClaudeHookReply => ({
-    stdout: `${JSON.stringify({ ...reply, systemMessage: warning })}\n`,
-  });
-  if (keepGoing !== undefined)
-    return print({ decision: 'block', reason: [context, keepGoing].filter(Boolean).join('\n\n') });
-  const hookEventName = textField(payload, 'hook_event_name');
-  if (decision !== undefined)
-    return print({ hookSpecificOutput: { hookEventName, decision: permissionDecision(payload, decision) } });
-  const watchPaths = watch === undefined ? undefined : [watch];
-  if ((context ?? watch) === undefined) return warning === undefined ? {} : print({});
-  return print({ hookSpecificOutput: { hookEventName, additionalContext: context, watchPaths } });
+export function claudeHookReply(payload: unknown, answer: AgentHookAnswer): HookReply {
+  return hookReply(payload, answer, describeAllow);
 }
 
 function factsOf(payload: unknown): AgentHookFacts | null {
@@ -57,7 +38,7 @@ function factsOf(payload: unknown): AgentHookFacts | null {
   const lastMessage = text('last_assistant_message');
   switch (text('hook_event_name')) {
     case 'SessionStart':
-      return { kind: 'session_started', cause: startCause(text('source')) };
+      return { kind: 'session_started', cause: sessionStartCause(text('source')) };
     case 'UserPromptSubmit': {
       const prompt = text('prompt') ?? '';
       return {
@@ -103,12 +84,6 @@ function factsOf(payload: unknown): AgentHookFacts | null {
   }
 }
 
-function startCause(source: string | null): 'new' | 'resumed' | 'cleared' | 'compacted' {
-  if (source === 'compact') return 'compacted';
-  if (source === 'clear') return 'cleared';
-  return source === 'resume' ? 'resumed' : 'new';
-}
-
 function beforeTool(tool: string, input: unknown, cwd: string | null): AgentHookFacts | null {
   if (!EDIT_TOOLS.includes(tool))
     return { kind: 'before_command', command: textField(input, 'command') ?? '', cwd };
@@ -138,14 +113,12 @@ function questionsOf(input: unknown): AgentAskQuestion[] {
   }));
 }
 
-function permissionDecision(payload: unknown, decision: AgentAskDecision): object {
-  if (!decision.allow) return { behavior: 'deny', message: decision.reason };
+function describeAllow(payload: unknown, decision: AgentAskDecision & { allow: true }): object {
   const [tool, input] = [textField(payload, 'tool_name'), fieldOf(payload, 'tool_input')];
   const { answers, acceptEdits } = decision;
   // A question and a plan ignore an allow that does not hand their input back.
   const needsInput = (tool === QUESTION_TOOL || tool === PLAN_TOOL) && typeof input === 'object';
   return {
-    behavior: 'allow',
     updatedInput: needsInput ? { ...input, answers } : undefined,
     updatedPermissions: acceptEdits
       ? [{ type: 'setMode', mode: 'acceptEdits', destination: 'session' }]

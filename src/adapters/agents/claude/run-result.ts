@@ -4,7 +4,8 @@ import type { AgentTokens, ReachedLimit } from '../../../core/contracts/index.ts
 import { lineReader } from '../../../system/line-reader.ts';
 import { tryJson } from '../../../system/plain-json.ts';
 import type { JobResult } from '../../../system/process.ts';
-import { linesOf, singleLine } from '../../../system/text.ts';
+import { linesOf } from '../../../system/text.ts';
+import { briefReason, logDetail, LONGEST_LOGGED_TEXT } from '../shared/run-output.ts';
 import { timeOfEpoch, tokensOfUsage } from './transcript.ts';
 
 export interface ClaudeRunResult {
@@ -60,9 +61,9 @@ function failureOf(job: JobResult, message: ResultMessage | null, timeLimit: str
   if (job.timedOut) return `it ran past its time limit of ${timeLimit}`;
   if (message?.subtype === 'error_max_budget_usd') return 'it reached its cost limit';
   if (message?.is_error)
-    return `Claude Code reported: ${brief(message.result ?? message.subtype ?? 'an error')}`;
+    return `Claude Code reported: ${briefReason(message.result ?? message.subtype ?? 'an error')}`;
   if (job.exitCode !== 0)
-    return `Claude Code exited with code ${job.exitCode}: ${brief(job.stderr || job.stdout)}`;
+    return `Claude Code exited with code ${job.exitCode}: ${briefReason(job.stderr || job.stdout)}`;
   return message === null ? CLAUDE_PRINTED_NO_RESULT : null;
 }
 
@@ -70,10 +71,6 @@ function parseResult(text: string): ResultMessage | null {
   const printed = tryJson(text);
   // With `verbose` in the user's settings, the `json` format is an array of every message.
   return resultMessage.safeParse(Array.isArray(printed) ? printed.at(-1) : printed).data ?? null;
-}
-
-function brief(text: string): string {
-  return singleLine(text).slice(0, 300) || 'no reason given';
 }
 
 const block = z.object({
@@ -87,9 +84,6 @@ const event = z.object({
   type: z.enum(['assistant', 'user']),
   message: z.object({ content: z.array(block) }),
 });
-
-const LONGEST_DETAIL = 500;
-const LONGEST_TEXT = 20_000;
 
 /**
  * Turns the chunks of a `stream-json` run into lines for people. `onParsed` gets each event too, since a line can be
@@ -107,15 +101,11 @@ export function streamEventReader(
 }
 
 function describeEvent(line: string, printed: unknown): string[] {
-  if (printed === null) return line.trim() === '' ? [] : [detail(line)];
+  if (printed === null) return line.trim() === '' ? [] : [logDetail(line)];
   const { data } = event.safeParse(printed);
   return (data?.message.content ?? []).flatMap(({ text, name, input, is_error: isError, content }) => {
-    if (name !== undefined) return [`> ${name} ${detail(input?.command ?? input?.file_path ?? input)}`];
-    if (isError) return [`! ${detail(content)}`];
-    return data?.type === 'assistant' && text ? [text.slice(0, LONGEST_TEXT)] : [];
+    if (name !== undefined) return [`> ${name} ${logDetail(input?.command ?? input?.file_path ?? input)}`];
+    if (isError) return [`! ${logDetail(content)}`];
+    return data?.type === 'assistant' && text ? [text.slice(0, LONGEST_LOGGED_TEXT)] : [];
   });
-}
-
-function detail(value: unknown = ''): string {
-  return singleLine(typeof value === 'string' ? value : JSON.stringify(value)).slice(0, LONGEST_DETAIL);
 }

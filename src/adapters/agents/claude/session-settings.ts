@@ -1,9 +1,7 @@
 // What an implementing session loads, which of wtx's tools it gets, and what it may do unasked.
-import { OWN_TICKET_VARIABLE, reportDeniedCalls } from '../../../core/agents/index.ts';
+import { reportDeniedCalls } from '../../../core/agents/index.ts';
 import type { AgentSession, HeadlessRunOptions } from '../../../core/contracts/index.ts';
-import { APPROVED_TEXT_VARIABLE, UNATTENDED_AGENT_VARIABLE } from '../../../core/tickets/index.ts';
-import { DISPATCH_JOB_VARIABLE } from '../../../core/worktrees/index.ts';
-import { selfCommand } from '../../../system/installation.ts';
+import { wtxMcpServer } from '../shared/wtx-mcp-server.ts';
 import { COMMENT_TOOL, DeniedCallReader } from './denied-calls.ts';
 import { readRunRules } from './rules/rules.ts';
 import { commandRules, withRunSettings, type ClaudeInvocation, type ClaudeSetup } from './run-settings.ts';
@@ -47,7 +45,7 @@ export async function withSessionSettings<T>(
   // A permission rule cannot name a ticket, so the server is told which one it may comment on.
   const onlyTicket = usersRules.some((rule) => RULES_FOR_ANY_COMMENT.has(rule)) ? undefined : ownTicket;
   const sessionArguments = [
-    ...['--mcp-config', mcpConfig(onlyTicket, isUnattended)],
+    ...['--mcp-config', JSON.stringify({ mcpServers: { wtx: wtxMcpServer(onlyTicket, isUnattended) } })],
     ...(isUnattended ? ['--permission-mode', 'acceptEdits'] : []),
   ];
   const loads = isUnattended || foreign ? 'user' : 'all';
@@ -62,15 +60,4 @@ export async function withSessionSettings<T>(
     const calls = denied.end({ agent: 'implementer', rules, allow, foreign, takesAllowSetting: true });
     reportDeniedCalls(settings.scope.ui, calls, headless?.onEvent);
   }
-}
-
-function mcpConfig(onlyTicket: string | undefined, isUnattended: boolean): string {
-  const [command, wtx] = selfCommand;
-  const env = {
-    [OWN_TICKET_VARIABLE]: onlyTicket,
-    [DISPATCH_JOB_VARIABLE]: process.env[DISPATCH_JOB_VARIABLE],
-    [UNATTENDED_AGENT_VARIABLE]: isUnattended ? '1' : undefined,
-    [APPROVED_TEXT_VARIABLE]: process.env[APPROVED_TEXT_VARIABLE],
-  };
-  return JSON.stringify({ mcpServers: { wtx: { command, args: [wtx, 'mcp'], env } } });
 }

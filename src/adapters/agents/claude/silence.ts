@@ -1,19 +1,7 @@
-// Tells a headless run that hangs from one that waits for a long tool call.
+// Which of a headless run's tool calls are under way, since waiting for one is no silence.
 import * as z from 'zod';
 import type { HeadlessRunOptions } from '../../../core/contracts/index.ts';
-
-export interface SilenceWatch {
-  /** Aborts once the run has been silent for too long. */
-  signal: AbortSignal;
-  /** Call it whenever stdout has something new. */
-  hear: () => void;
-  /** Takes each event of the run, to know which calls are under way. */
-  follow?: (event: unknown) => void;
-  stop: () => void;
-}
-
-/** Looks are counted rather than timed, so that a laptop's sleep is no silence. */
-const LOOKS = 20;
+import { watchRunForSilence, type SilenceWatch } from '../shared/silence.ts';
 
 const block = z.object({ type: z.string(), id: z.string().optional(), tool_use_id: z.string().optional() });
 const turn = z.object({ message: z.object({ content: z.array(block) }) });
@@ -24,22 +12,7 @@ const backgroundTask = z.object({
 });
 
 export function watchForSilence(silence: HeadlessRunOptions['silence']): SilenceWatch {
-  const tooLong = new AbortController();
-  if (silence === undefined) return { signal: tooLong.signal, hear: () => undefined, stop: () => undefined };
-  const running = new Set<string>();
-  let silentLooks = 0;
-  const timer = setInterval(() => {
-    silentLooks = running.size > 0 || silence.isBusy() ? 0 : silentLooks + 1;
-    if (silentLooks > LOOKS) tooLong.abort();
-  }, silence.limitMs / LOOKS);
-  return {
-    signal: tooLong.signal,
-    hear: () => {
-      silentLooks = 0;
-    },
-    follow: (event) => trackRunningCalls(event, running),
-    stop: () => clearInterval(timer),
-  };
+  return watchRunForSilence(silence, trackRunningCalls);
 }
 
 function trackRunningCalls(event: unknown, running: Set<string>): void {
