@@ -28,7 +28,7 @@ const DROP_LINEAR_QUERIES = replaceCode(
   '/* @__PURE__ */ new TypedDocumentString(',
 );
 /** These take 20 to 40 ms to load Unicode's data, and only text that is not ASCII needs them. */
-const LAZY_WIDTH = loadLazily('/src/cli/render/width.ts', ['cli-truncate', 'string-width']);
+const LAZY_WIDTH = loadLazily('/src/cli/render/width.ts', ['string-width']);
 const LAZY_WRAP = loadLazily('/src/cli/render/wrap.ts', ['wrap-ansi']);
 
 /** oclif and cosmiconfig can load TypeScript, which wtx never asks of them. */

@@ -1,7 +1,6 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { QUICK_COMMAND_ALIASES } from '../cli/quick/arguments.ts';
-import { renderFullList } from '../cli/render/full-list.ts';
 import { LIST_PROGRESS_TITLE, renderWorktreeList } from '../cli/render/worktrees.ts';
 import { markRequestsShown } from '../core/agents/index.ts';
 import { describeWorktrees, describeWorktreesFully, type ListResult } from '../workflows/list/list.ts';
@@ -19,8 +18,12 @@ export default class List extends WtxCommand<typeof List, ListResult> {
     }),
   };
 
+  /** Only --full loads what draws it. */
+  private fullList?: typeof import('../cli/render/full-list.ts');
+
   protected async perform(): Promise<ListResult> {
     const project = await this.project();
+    if (this.flags.full) this.fullList = await import('../cli/render/full-list.ts');
     const describe = this.flags.full ? describeWorktreesFully : describeWorktrees;
     const read = async (): Promise<ListResult> => ({ worktrees: await describe(project) });
     const result = await project.ui.track(LIST_PROGRESS_TITLE, read);
@@ -31,6 +34,8 @@ export default class List extends WtxCommand<typeof List, ListResult> {
 
   protected override render({ worktrees }: ListResult): string {
     const full = worktrees.filter((worktree) => 'overlaps' in worktree);
-    return full.length > 0 ? renderFullList(full) : renderWorktreeList(worktrees);
+    return this.fullList && full.length > 0
+      ? this.fullList.renderFullList(full)
+      : renderWorktreeList(worktrees);
   }
 }

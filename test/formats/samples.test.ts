@@ -28,7 +28,11 @@ test.for(readdirSync(SAMPLES))('%s opens', async (file) => {
   vi.stubEnv('XDG_STATE_HOME', root.at('state').path);
   onTestFinished(() => void vi.unstubAllEnvs());
 
-  const project = { repo: { commonDir: root.at('git').path }, settings, ui: unattendedUi() };
+  const project = {
+    repo: { commonDir: root.at('git').path, config: new Map() },
+    settings,
+    ui: unattendedUi(),
+  };
   expect(await open(just(project), root)).toEqual(gives ?? { ...JSON.parse(text), format: undefined });
 });
 

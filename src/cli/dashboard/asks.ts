@@ -3,7 +3,8 @@ import { describeRequest, type AgentRequest } from '../../core/agents/index.ts';
 import { escapeInvisible } from '../../core/settings/index.ts';
 import type { DashboardRow, WorktreeDetails } from '../../workflows/dashboard/dashboard.ts';
 import { paint } from '../colours.ts';
-import { wrapExactly, wrapProse } from './wrap-text.ts';
+import { wrapExactly } from '../render/width.ts';
+import { wrapProse } from './wrap-text.ts';
 
 /** An agent's open dialog, at one of its questions, or the plan that `wt start` has had written for a ticket. */
 export type Ask =

@@ -2,8 +2,8 @@ import { createInterface } from 'node:readline';
 import { PassThrough } from 'node:stream';
 import { printable } from '../../system/text.ts';
 import { paint } from '../colours.ts';
+import { wrapExactly } from '../render/width.ts';
 import type { KeyPress } from './keyboard.ts';
-import { wrapExactly } from './wrap-text.ts';
 
 /** Stands for a line break, which readline would take for Enter. Unicode reserves it for such use. */
 const LINE_BREAK = '\uFDD0';

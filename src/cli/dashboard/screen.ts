@@ -7,9 +7,11 @@ import { interruption } from '../../system/interruption.ts';
 import { printDirectly } from '../output.ts';
 import type { DashboardFrame, ScreenSize } from './frame.ts';
 import { keyDecoder, MARK_PASTES, STOP_MARKING_PASTES, type KeyPress } from './keyboard.ts';
+import { StandIns } from './stand-ins.ts';
 
 interface InkViewProps {
   frame: DashboardFrame;
+  standIns: StandIns;
 }
 
 interface InkToolkit {
@@ -19,14 +21,17 @@ interface InkToolkit {
 
 const ENTER_ALTERNATE_SCREEN = '\x1b[?1049h';
 const LEAVE_ALTERNATE_SCREEN = '\x1b[?1049l\x1b[?25h';
+/** Terminals differ on the width of some characters. With wrapping off, that can cost a line its end, and no more. */
+const STOP_WRAPPING = '\x1b[?7l';
+const WRAP = '\x1b[?7h';
 const ERASE_LINE = '\r\x1b[2K';
 const CLEAR = '\x1b[H\x1b[2J';
 
 /** The terminal, for as long as the dashboard has it. */
 export class DashboardScreen {
   private readonly view: FunctionComponent<InkViewProps>;
-  private drawn: { instance: Instance; size: string; text: string } | null = null;
-  private readonly restore = (): void => printDirectly(STOP_MARKING_PASTES + LEAVE_ALTERNATE_SCREEN);
+  private drawn: { instance: Instance; size: string; text: string; standIns: StandIns } | null = null;
+  private readonly restore = (): void => printDirectly(WRAP + STOP_MARKING_PASTES + LEAVE_ALTERNATE_SCREEN);
 
   private constructor(private readonly toolkit: InkToolkit) {
     this.view = defineInkView(toolkit);
@@ -45,7 +50,7 @@ export class DashboardScreen {
   async hold<T>(onKey: (press: KeyPress) => void, work: () => Promise<T>): Promise<T> {
     const decode = keyDecoder(onKey);
     process.once('exit', this.restore);
-    printDirectly(ENTER_ALTERNATE_SCREEN + MARK_PASTES);
+    printDirectly(ENTER_ALTERNATE_SCREEN + MARK_PASTES + STOP_WRAPPING);
     process.stdin.ref().setRawMode(true).on('data', decode).resume();
     try {
       return await work();
@@ -61,24 +66,26 @@ export class DashboardScreen {
   draw(frame: DashboardFrame, onError: (error: unknown) => void): void {
     const [size, text] = [`${frame.columns}x${frame.rows}`, JSON.stringify(frame)];
     if (this.drawn?.text === text) return;
-    const tree = this.toolkit.react.createElement(this.view, { frame });
-    if (this.drawn?.size === size) {
+    const treeWith = (standIns: StandIns): ReactElement =>
+      this.toolkit.react.createElement(this.view, { frame, standIns });
+    if (this.drawn?.size === size && !this.drawn.standIns.isNearlyFull) {
       this.drawn.text = text;
-      this.drawn.instance.rerender(tree);
+      this.drawn.instance.rerender(treeWith(this.drawn.standIns));
       return;
     }
     // A terminal rewraps its lines on a resize, so what Ink believes it drew is of no use any more.
     this.unmount();
     printDirectly(CLEAR);
-    this.drawn = { instance: this.mount(tree, frame), size, text };
+    const standIns = new StandIns();
+    this.drawn = { instance: this.mount(treeWith(standIns), frame, standIns), size, text, standIns };
     this.drawn.instance.waitUntilExit().catch(onError);
   }
 
-  private mount(tree: ReactElement, { columns }: ScreenSize): Instance {
+  private mount(tree: ReactElement, { columns }: ScreenSize, standIns: StandIns): Instance {
     // Ink is not told the height: when a frame is taller than the terminal, it erases the user's scrollback.
     const stream = new Writable({
       write(chunk: Buffer, _encoding, done): void {
-        process.stdout.write(chunk);
+        process.stdout.write(standIns.restore(chunk.toString()));
         done();
       },
     });
@@ -130,12 +137,12 @@ async function loadInkToolkit(): Promise<InkToolkit> {
 function defineInkView({ ink, react }: InkToolkit): FunctionComponent<InkViewProps> {
   const { Box, Text } = ink;
   const { createElement: element } = react;
-  const line = (text: string, key?: number): ReactElement =>
-    element(Text, { key, wrap: 'truncate' }, text || ' ');
   const column = { flexDirection: 'column', flexShrink: 0 } as const;
   const panel = { ...column, borderStyle: 'round', borderDimColor: true, paddingX: 1 } as const;
 
-  return function View({ frame }) {
+  return function View({ frame, standIns }) {
+    const line = (text: string, key?: number): ReactElement =>
+      element(Text, { key, wrap: 'truncate' }, standIns.hide(text) || ' ');
     return element(
       Box,
       { ...column, width: frame.columns, height: frame.rows, overflow: 'hidden' },

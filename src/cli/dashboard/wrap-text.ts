@@ -1,29 +1,6 @@
 // Fits text into lines without losing any of it, so that the number of lines tells whether all of it can be shown.
-import { displayWidth } from '../render/width.ts';
+import { wrapExactly } from '../render/width.ts';
 import { wrapWords } from '../render/wrap.ts';
-
-/** Segmenting gets slower with a text's length, so a long line is taken in parts. */
-const PARTS = /[^]{1,500}/gu;
-
-/** Breaks one line at the edge, and keeps every space. */
-export function wrapExactly(line: string, width: number): string[] {
-  const room = Math.max(1, width);
-  if (/^[ -~]*$/.test(line)) return line.match(new RegExp(`.{1,${room}}`, 'g')) ?? [''];
-  const segmenter = new Intl.Segmenter();
-  const lines: string[] = [];
-  let [current, used] = ['', 0];
-  for (const part of line.match(PARTS) ?? []) {
-    for (const { segment } of segmenter.segment(part)) {
-      const columns = displayWidth(segment);
-      if (used + columns > room && current !== '') {
-        lines.push(current);
-        [current, used] = ['', 0];
-      }
-      [current, used] = [current + segment, used + columns];
-    }
-  }
-  return [...lines, current];
-}
 
 /** Breaks between words where it can, and keeps each line's indentation. */
 export function wrapProse(text: string, width: number): string[] {

@@ -1,6 +1,7 @@
 import { plural, printable, shellWord, singleLine, truncateMiddle } from '../../system/text.ts';
 import type { BatchMerge, BatchResult, HeldBranch } from '../../workflows/finish/finish.ts';
 import { paint } from '../colours.ts';
+import { displayWidth, padToWidth } from './width.ts';
 import { wrapIndented } from './wrap.ts';
 
 const MOST_DETAILS = 20;
@@ -22,7 +23,7 @@ export function renderBatchResult(result: BatchResult, plan: string | null = nul
 
 function renderMerges({ merges, held, target, rehearsed, uncommitted }: BatchResult): string {
   if (merges.length === 0) return held.length === 0 ? 'No branch is ready to finish.' : '';
-  const width = Math.max(...merges.map(({ branch }) => branch.length));
+  const width = Math.max(...merges.map(({ branch }) => displayWidth(singleLine(branch))));
   const lines = merges.flatMap((merge) => {
     const { branch, commit, version, ticket, request, alreadyMerged } = merge;
     const note = alreadyMerged
@@ -31,7 +32,7 @@ function renderMerges({ merges, held, target, rehearsed, uncommitted }: BatchRes
         ? 'with its uncommitted work'
         : null;
     const facts = [commit?.slice(0, 7), version, ticket, request?.url, note].flatMap((fact) => fact ?? []);
-    const line = `  ${paint.green('✓')} ${singleLine(branch).padEnd(width)}  ${paint.dim(facts.map(singleLine).join('  '))}`;
+    const line = `  ${paint.green('✓')} ${padToWidth(singleLine(branch), width)}  ${paint.dim(facts.map(singleLine).join('  '))}`;
     return [line.trimEnd(), ...renderFailedCleanup(merge)];
   });
   const heading = `${rehearsed ? 'Would merge' : 'Merged'} ${branches(merges.length)} into ${singleLine(target)}:`;

@@ -7,7 +7,7 @@ interface CheckboxConfig {
   message: string;
   pageSize: number;
   /** The choices that match what has been typed. Each keeps its `position` in the whole list. */
-  source: (term: string) => { name: string; description?: string; position: number }[];
+  source: (term: string) => { name: string; short: string; description?: string; position: number }[];
   /** Positions. */
   ticked: number[];
 }
@@ -75,7 +75,7 @@ function drawCheckbox(
   const question = `${usePrefix({ status: answer ? 'done' : 'idle' })} ${paintStderr.bold(message)}`;
   if (answer !== null) {
     const names = source('').filter(({ position }) => answer.includes(position));
-    return `${question} ${paintStderr.cyan(names.map(({ name }) => name.split('  ')[0]).join(', '))}`;
+    return `${question} ${paintStderr.cyan(names.map(({ short }) => short.split('  ')[0]).join(', '))}`;
   }
   const enter = ticked.length > 0 ? `Enter takes the ${ticked.length} ticked` : 'Enter takes this one';
   const keys = paintStderr.dim(`Type to filter · Tab ticks · ${enter} · Esc cancels`);

@@ -1,5 +1,5 @@
 import { isatty } from 'node:tty';
-import { isAnsweredByYes, unattendedUi, type Choice, type Question, type Ui } from '../../core/ui/index.ts';
+import { isAnsweredByYes, unattendedUi, type Question, type Ui } from '../../core/ui/index.ts';
 import { onDamage } from '../../system/damaged-files.ts';
 import { interrupted } from '../../system/errors.ts';
 import { interruption } from '../../system/interruption.ts';
@@ -82,15 +82,17 @@ function terminalPrompts(board: ProgressBoard): Prompts {
         confirm({ message, default: question.initial ?? false }, where),
       ),
     select: (question) =>
-      ask(question, ({ search, select }, message) => {
-        const choices = question.choices.map(toInquirer);
+      ask(question, async ({ search, select }, message) => {
+        const { layOutChoices, matching } = await import('./choices.ts');
+        const choices = layOutChoices(question.choices);
         return question.searchable
           ? search({ message, pageSize: PAGE_SIZE, source: (term) => matching(choices, term) }, where)
           : select({ message, pageSize: PAGE_SIZE, choices }, where);
       }),
     selectMany: (question) =>
       ask(question, async ({ checkbox }, message) => {
-        const choices = question.choices.map((choice, position) => ({ ...toInquirer(choice), position }));
+        const { layOutChoices, matching } = await import('./choices.ts');
+        const choices = layOutChoices(question.choices);
         if (!question.searchable) return checkbox({ message, pageSize: PAGE_SIZE, choices }, where);
         const { searchableCheckbox } = await import('./searchable-checkbox.ts');
         const ticked = choices.filter(({ checked }) => checked).map(({ position }) => position);
@@ -109,15 +111,4 @@ function terminalPrompts(board: ProgressBoard): Prompts {
         editor({ message, default: text, postfix: extension, waitForUserInput: false }, where),
       ),
   };
-}
-
-function toInquirer<T>(choice: Choice<T>): Omit<Choice<T>, 'label'> & { name: string } {
-  const { label, description, ...rest } = choice;
-  const name = printable(label).replaceAll('\n', ' ');
-  return { ...rest, name, description: description && printable(description) };
-}
-
-function matching<T extends { name: string }>(choices: readonly T[], term = ''): T[] {
-  const words = term.toLowerCase().split(/\s+/);
-  return choices.filter(({ name }) => words.every((word) => name.toLowerCase().includes(word)));
 }

@@ -58,6 +58,8 @@ export interface Selection<T> extends Question<T> {
 
 export interface Choice<T> {
   label: string;
+  /** The parts of the label, which a picker lines up in columns. */
+  cells?: string[];
   value: T;
   description?: string;
   /** Ticked at first, where several can be chosen. */

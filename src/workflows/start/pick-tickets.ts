@@ -73,20 +73,11 @@ function ticketChoices(candidates: readonly Candidate[], here: ReadonlySet<strin
         Number(a.taken !== null) - Number(b.taken !== null) ||
         rankOf(a) - rankOf(b) ||
         Number(b.isMine) - Number(a.isMine),
-    )
-    .map((row) => ({ ...row, shortTitle: shorten(singleLine(row.title), LONGEST_TITLE) }));
-  const widthOf = (field: 'id' | 'priority' | 'shortTitle'): number =>
-    Math.max(...rows.map((row) => row[field]?.length ?? 0));
-  const widths = { id: widthOf('id'), priority: widthOf('priority'), title: widthOf('shortTitle') };
-  return rows.map(({ id, priority, shortTitle, title, taken, state, assignee, isMine }) => {
+    );
+  return rows.map(({ id, priority, title, taken, state, assignee, isMine }) => {
     const status = taken === null ? `${state.name}${isMine && assignee ? ', yours' : ''}` : `taken: ${taken}`;
-    const cells = [
-      id.padEnd(widths.id),
-      (priority ?? '').padEnd(widths.priority),
-      shortTitle.padEnd(widths.title),
-      status,
-    ];
-    return { label: cells.filter(Boolean).join('  '), value: id, description: singleLine(title) };
+    const cells = [id, priority ?? '', shorten(singleLine(title), LONGEST_TITLE), status];
+    return { label: cells.filter(Boolean).join('  '), cells, value: id, description: singleLine(title) };
   });
 }
 

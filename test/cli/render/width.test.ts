@@ -11,12 +11,24 @@ const textOf = (...units: string[]) =>
   fc.string({ unit: fc.constantFrom(...units), maxLength: 30, size: 'max' });
 
 test('a truncated and padded cell is exactly as wide as its column', () => {
-  const text = textOf('a', '/', '↑', '漢', 'e\u0301', '👍🏽', '👨‍👩‍👧', '🇸🇪');
+  const text = textOf('a', '/', '↑', '漢', 'e\u0301', '👍🏽', '👨‍👩‍👧', '🇸🇪', 'क्षि', 'น้ำ', '\x1b[31mred\x1b[39m');
   const property = fc.property(text, width, position, (cell, columns, end) => {
     expect(displayWidth(padToWidth(truncateToWidth(cell, columns, end), columns))).toBe(columns);
   });
   fc.assert(property, { seed: 1, numRuns: 500 });
 });
+
+test.for([
+  ['क्षत्रिय', 6, 'end', 'क्षत्रिय'],
+  ['हिन्दी भाषा', 6, 'end', 'हिन्दी…'],
+  ['हिन्दी भाषा', 4, 'start', '…षा'],
+  ['\x1b[1m漢字漢字\x1b[22m', 6, 'end', '\x1b[1m漢字…\x1b[22m'],
+] as const)(
+  '%j is cut to %d columns between characters, and its colours still end',
+  ([text, columns, end, cut]) => {
+    expect(truncateToWidth(text, columns, end)).toBe(cut);
+  },
+);
 
 test('the shortcut for ASCII truncates as the library does', () => {
   const property = fc.property(textOf('a', 'b', ' ', '/', '↑'), width, position, (cell, columns, end) => {
