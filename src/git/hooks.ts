@@ -1,4 +1,5 @@
 // Git's hooks, for a change that wtx makes with plumbing, which runs none by itself.
+import { existsSync } from 'node:fs';
 import { access, constants } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { Variables } from '../system/child-environment.ts';
@@ -30,6 +31,8 @@ export async function readConfigOfWorktree({ config }: Repository, path: string)
 export async function hasGitHook(place: HookPlace, name: string): Promise<boolean> {
   if (place.isOff) return false;
   if (hasHooksInConfig(place)) return true;
+  // Most hooks are absent, and looking is far cheaper than an exception.
+  if (!existsSync(hookFile(place, name))) return false;
   return access(hookFile(place, name), constants.X_OK).then(
     () => true,
     () => false,

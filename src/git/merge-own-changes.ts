@@ -83,7 +83,7 @@ export async function newestSharedCommits(
   { head, tip }: { head: string; tip: string },
   others: readonly string[],
 ): Promise<string[]> {
-  if (others.length === 0) return [];
+  if (others.every((other) => other === tip)) return [];
   const list = (excluded: readonly string[]): Promise<string[]> => {
     const input = [head, ...[tip, ...excluded].map((commit) => `^${commit}`), ''].join('\n');
     return gitLines(cwd, ['rev-list', '--parents', '--ignore-missing', '--stdin'], { input });

@@ -1,5 +1,9 @@
 import type { Variables } from '../system/child-environment.ts';
+import { askRefFiles } from './ref-files.ts';
 import { askGit, git, gitLines, gitValue, tryGit } from './run.ts';
+
+/** Git has no rule against these names, so it need not be asked. */
+const PLAINLY_VALID = /^\w[\w-]*(\/[\w-]+)*$/;
 
 /** Git is always given a ref's full name, because a short one can also mean a tag, a file or a flag. */
 export function branchRef(branch: string): string {
@@ -10,17 +14,33 @@ export function remoteRef(remote: string, branch: string): string {
   return `refs/remotes/${remote}/${branch}`;
 }
 
-export function resolveCommit(cwd: string, revision: string): Promise<string | null> {
+export async function resolveCommit(cwd: string, revision: string): Promise<string | null> {
+  const read = readCheckedOutOrBranch(cwd, revision);
+  if (read !== null) return read.commit;
   return askGit(cwd, ['rev-parse', '--quiet', '--verify', '--end-of-options', `${revision}^{commit}`]);
+}
+
+/** HEAD and branches hold nothing but commits, so git's files can tell theirs. Null if git has to be asked. */
+function readCheckedOutOrBranch(cwd: string, revision: string): { commit: string | null } | null {
+  if (revision === 'HEAD') return askRefFiles(cwd, (files) => files.head());
+  if (!revision.startsWith(branchRef(''))) return null;
+  return askRefFiles(cwd, (files) => ({ commit: files.ref(revision)?.commit ?? null }));
 }
 
 export function treeOf(cwd: string, commit: string): Promise<string> {
   return gitValue(cwd, ['rev-parse', '--verify', '--end-of-options', `${commit}^{tree}`]);
 }
 
+/** `commits` are IDs. */
+export async function treesOf(cwd: string, commits: readonly string[]): Promise<string[]> {
+  const lines = await gitLines(cwd, ['rev-parse', ...commits.map((commit) => `${commit}^{tree}`), '--']);
+  return lines.slice(0, commits.length);
+}
+
 /** Fails before the first commit. */
-export function resolveHead(cwd: string, env?: Variables): Promise<string> {
-  return gitValue(cwd, ['rev-parse', '--verify', 'HEAD'], { env });
+export async function resolveHead(cwd: string, env?: Variables): Promise<string> {
+  const read = env === undefined ? readCheckedOutOrBranch(cwd, 'HEAD') : null;
+  return read?.commit ?? gitValue(cwd, ['rev-parse', '--verify', 'HEAD'], { env });
 }
 
 export async function resolveHeadAndTree(cwd: string): Promise<{ commit: string; tree: string }> {
@@ -30,12 +50,16 @@ export async function resolveHeadAndTree(cwd: string): Promise<{ commit: string;
 
 /** Null on a detached HEAD. */
 export async function currentBranch(cwd: string): Promise<string | null> {
-  return (await askGit(cwd, ['symbolic-ref', '--quiet', 'HEAD']))?.replace(/^refs\/heads\//, '') ?? null;
+  const read = askRefFiles(cwd, (files) => files.head());
+  const ref = read === null ? await askGit(cwd, ['symbolic-ref', '--quiet', 'HEAD']) : read.ref;
+  return ref?.replace(/^refs\/heads\//, '') ?? null;
 }
 
 export async function isValidBranchName(cwd: string, branch: string): Promise<boolean> {
   if (branch.startsWith('-') || ['HEAD', '@'].includes(branch) || branch.includes('\0')) return false;
-  return (await tryGit(cwd, ['check-ref-format', branchRef(branch)])).exitCode === 0;
+  return (
+    PLAINLY_VALID.test(branch) || (await tryGit(cwd, ['check-ref-format', branchRef(branch)])).exitCode === 0
+  );
 }
 
 /** True for equal commits too. */
@@ -72,7 +96,12 @@ export interface Ref {
   target: string | null;
 }
 
+/** The refs with these names, below them or matching them, sorted by name. */
 export async function listRefs(cwd: string, ...patterns: string[]): Promise<Ref[]> {
+  const names = [...new Set(patterns)].sort();
+  const read =
+    names.length > 0 && askRefFiles(cwd, (files) => names.flatMap((name) => files.ref(name) ?? []));
+  if (read) return read;
   const output = await git(cwd, ['for-each-ref', '--format=%(refname) %(objectname) %(symref)', ...patterns]);
   return output.split('\n').flatMap((line) => {
     const [name, commit, target] = line.split(' ');

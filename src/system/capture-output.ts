@@ -20,6 +20,14 @@ interface CapturedOutput extends ProcessExit {
   stderr: string;
 }
 
+interface CaptureOptions {
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  input?: string | Uint8Array;
+  /** Makes the process the leader of a group. What it returns is called at the end. */
+  superviseGroup?: (leader: ChildProcess) => () => void;
+}
+
 const running = new Set<ChildProcess>();
 // A command that leaves early, as the dashboard does on `q`, has no use for answers that are still to come.
 process.once('exit', () => running.forEach((child) => child.kill()));
@@ -28,7 +36,7 @@ process.once('exit', () => running.forEach((child) => child.kill()));
 export function captureOutput(
   file: string,
   args: readonly string[],
-  { cwd, env, input }: { cwd: string; env: NodeJS.ProcessEnv; input?: string | Uint8Array },
+  { cwd, env, input, superviseGroup }: CaptureOptions,
 ): Promise<CapturedOutput> {
   const chunks: Buffer[] = [];
   const stderr = new HeadAndTail(STDERR_LIMITS);
@@ -44,10 +52,17 @@ export function captureOutput(
     const endUnstarted = (error: unknown): void => end({ code: (error as NodeJS.ErrnoException).code });
     try {
       const stdin = input === undefined ? 'ignore' : 'pipe';
-      const child = spawn(file, args, { cwd, env, stdio: [stdin, 'pipe', 'pipe'] });
+      const child = spawn(file, args, {
+        cwd,
+        env,
+        stdio: [stdin, 'pipe', 'pipe'],
+        detached: superviseGroup !== undefined,
+      });
+      const release = superviseGroup?.(child);
       running.add(child);
       child.on('error', endUnstarted).on('close', (exitCode, signal) => {
         running.delete(child);
+        release?.();
         end({ exitCode: exitCode ?? undefined, signal: signal ?? undefined });
       });
       child.stdout?.on('data', (chunk: Buffer) => {

@@ -1,7 +1,19 @@
 import { randomUUID } from 'node:crypto';
-import { lstatSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { mkdir, open, realpath, rename, rm, writeFile } from 'node:fs/promises';
+import {
+  closeSync,
+  fdatasync,
+  lstatSync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { rename, rm, writeFile } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { promisify } from 'node:util';
 import { hasCode, onFile, withPath } from './errors.ts';
 
 type Content = string | Uint8Array;
@@ -39,15 +51,16 @@ function readSynchronously<T>(read: () => T): Promise<T | null> {
 
 /** A reader sees the old content or the new, wherever the writer is killed. Private to the user by default. */
 export async function writeAtomically(path: string, content: Content, mode = 0o600): Promise<void> {
-  await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+  // Only the calls that wait for the disk are worth a trip through the thread pool.
+  mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
   const draft = join(dirname(path), `.${randomUUID()}.tmp`);
   try {
-    const file = await open(draft, 'wx', mode);
+    const file = openSync(draft, 'wx', mode);
     try {
-      await file.writeFile(content);
-      await file.datasync();
+      writeFileSync(file, content);
+      await promisify(fdatasync)(file);
     } finally {
-      await file.close();
+      closeSync(file);
     }
     await rename(draft, path);
   } catch (error) {
@@ -69,7 +82,7 @@ export function writeText(
 
 /** Resolves links in as much of the path as exists, to compare it with the paths that git prints. */
 export async function canonicalPath(path: string): Promise<string> {
-  const real = await unlessMissing(realpath(path)).catch((error: unknown) => {
+  const real = await readSynchronously(() => realpathSync.native(path)).catch((error: unknown) => {
     // No file can have such a name, so it is missing too.
     if (hasCode(error, 'ENAMETOOLONG')) return null;
     throw error;

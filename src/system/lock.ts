@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import { mkdir, readdir, rename, rm, rmdir, unlink, writeFile } from 'node:fs/promises';
+import { mkdirSync, rmdirSync, unlinkSync, writeFileSync } from 'node:fs';
+import { mkdir, readdir, rename, rm, unlink, writeFile } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { hasCode, refused } from './errors.ts';
 import { isWithin, listDirectory, unlessMissing } from './files.ts';
 import { sleep } from './interruption.ts';
+import { unlessAbsent, unlessUnreadable } from './lenient-reads.ts';
 import { identifyProcess, isAlive } from './liveness.ts';
 
 export interface LockOptions {
@@ -21,7 +23,7 @@ export interface LockOptions {
  */
 export async function withLock<T>(path: string, work: () => Promise<T>, options?: LockOptions): Promise<T> {
   const holder = newHolderName();
-  const firstMade = await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+  const firstMade = mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
   await acquire(path, holder, options);
   let succeeded = false;
   try {
@@ -29,26 +31,23 @@ export async function withLock<T>(path: string, work: () => Promise<T>, options?
     succeeded = true;
     return result;
   } finally {
-    await rm(join(path, holder), { force: true });
-    // This fails only if the next holder has already moved in.
-    await rmdir(path).catch(() => undefined);
-    if (!succeeded && firstMade !== undefined) await removeIfEmpty(dirname(path), firstMade);
+    release(path, holder);
+    if (!succeeded && firstMade !== undefined) removeEmptyFolders(dirname(path), firstMade);
   }
 }
 
 /** Shows at `path` that `work` is under way, and keeps nobody out. */
 export async function withSharedLock<T>(path: string, work: () => Promise<T>): Promise<T> {
-  const holder = join(path, newHolderName());
+  const holder = newHolderName();
   // The last holder removes the folder as it leaves, which can be while this one arrives.
   for (let hasJoined = false; !hasJoined;) {
     await mkdir(path, { recursive: true, mode: 0o700 });
-    hasJoined = (await unlessMissing(writeFile(holder, ''))) !== null;
+    hasJoined = (await unlessMissing(writeFile(join(path, holder), ''))) !== null;
   }
   try {
     return await work();
   } finally {
-    await rm(holder, { force: true });
-    await rmdir(path).catch(() => undefined);
+    release(path, holder);
   }
 }
 
@@ -67,11 +66,19 @@ function pidIfAlive(holder: string): number | null {
   return Number(pid) > 0 && isAlive({ pid: Number(pid), startedAt: startedAt || null }) ? Number(pid) : null;
 }
 
+function release(path: string, holder: string): void {
+  unlessAbsent(() => unlinkSync(join(path, holder)));
+  // The next holder may have moved in already.
+  removeIfEmpty(path);
+}
+
 /** A command that is refused leaves no trace, not even the folders of its lock. */
-async function removeIfEmpty(innermost: string, outermost: string): Promise<void> {
-  for (let folder = innermost; isWithin(outermost, folder); folder = dirname(folder)) {
-    await rmdir(folder).catch(() => undefined);
-  }
+function removeEmptyFolders(innermost: string, outermost: string): void {
+  for (let folder = innermost; isWithin(outermost, folder); folder = dirname(folder)) removeIfEmpty(folder);
+}
+
+function removeIfEmpty(folder: string): void {
+  unlessUnreadable(() => rmdirSync(folder));
 }
 
 /** In a folder that holds nothing but locks, removes those whose holder has died. They block nobody, but would pile up. */
@@ -79,8 +86,7 @@ export async function clearAbandonedLocks(folder: string): Promise<void> {
   for (const name of await listDirectory(folder)) {
     const path = join(folder, name);
     // An empty one may be a claim that is being made right now.
-    if ((await listDirectory(path)).length > 0 && (await livingHolder(path)) === null)
-      await rmdir(path).catch(() => undefined);
+    if ((await listDirectory(path)).length > 0 && (await livingHolder(path)) === null) removeIfEmpty(path);
   }
 }
 
@@ -102,9 +108,9 @@ async function acquire(path: string, holder: string, options: LockOptions = {}):
 /** A directory can be renamed onto an absent or empty one only, so exactly one contender wins. */
 async function tryToTake(path: string, holder: string): Promise<boolean> {
   const claim = `${path}.${holder}`;
-  await mkdir(claim, { recursive: true, mode: 0o700 });
+  mkdirSync(claim, { recursive: true, mode: 0o700 });
   try {
-    await writeFile(join(claim, holder), '');
+    writeFileSync(join(claim, holder), '');
     await rename(claim, path);
     return true;
   } catch (error) {

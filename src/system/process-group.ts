@@ -11,8 +11,8 @@ const WATCHDOG = 'read -r job && ! read -r _ && kill -TERM -"$job" && sleep 1 &&
 
 interface GroupLeader {
   pid?: number;
-  stdout: Readable;
-  stderr: Readable;
+  stdout: Readable | null;
+  stderr: Readable | null;
   once(event: 'exit', listener: () => void): unknown;
 }
 
@@ -37,7 +37,7 @@ export function superviseGroup(
     timers.push(setTimeout(() => signalGroup(pid, 'SIGKILL'), GRACE_MS));
   };
   const closePipes = (): void => {
-    for (const stream of [leader.stdout, leader.stderr]) stream.destroy();
+    for (const stream of [leader.stdout, leader.stderr]) stream?.destroy();
   };
   for (const signal of signals) {
     if (signal?.aborted) stop();

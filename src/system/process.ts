@@ -56,6 +56,26 @@ export async function run(
   return { exitCode, stdout: result.stdout.toString(options.encoding), stderr: result.stderr };
 }
 
+/** `run` for a git that must not outlive wtx. As with a job, its whole process tree ends on Ctrl-C and with wtx. */
+export async function runSupervised(
+  file: string,
+  args: readonly string[],
+  options: SpawnOptions,
+): Promise<RunResult> {
+  throwIfInterrupted();
+  const watchdog = startWatchdog();
+  const result = await captureOutput(file, args, {
+    ...prepareSpawn(file, args, options),
+    superviseGroup: (leader) => superviseGroup(leader, watchdog, [interruption]),
+  });
+  throwIfInterrupted();
+  return {
+    exitCode: exitCodeOf(result, file, options),
+    stdout: result.stdout.toString(),
+    stderr: result.stderr,
+  };
+}
+
 /** Runs a gate, a hook or a headless agent. Its whole process tree ends on a time limit, on Ctrl-C and with wtx. */
 export async function runJob(file: string, args: readonly string[], options: JobOptions): Promise<JobResult> {
   const [{ execa }, { JobOutput }] = await Promise.all([import('execa'), import('./job-output.ts')]);

@@ -1,4 +1,5 @@
-import { lstat, mkdtemp, realpath, rm } from 'node:fs/promises';
+import { mkdtempSync, realpathSync } from 'node:fs';
+import { lstat, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { listDirectory } from './files.ts';
@@ -11,9 +12,9 @@ let swept: Promise<unknown> | undefined;
 /** Lends a private, empty folder. Its name holds its owner, so the next run removes one that a killed run left. */
 export async function withScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
   const { pid, startedAt } = identifyProcess(process.pid);
-  const parent = await realpath(tmpdir());
+  const parent = realpathSync.native(tmpdir());
   await (swept ??= removeAbandonedFolders(parent));
-  const folder = await mkdtemp(join(parent, `wtx-scratch-${pid}-${startedAt ?? ''}-`));
+  const folder = mkdtempSync(join(parent, `wtx-scratch-${pid}-${startedAt ?? ''}-`));
   try {
     return await work(folder);
   } finally {

@@ -17,9 +17,6 @@ export interface KnownBranches {
 /** What most file systems allow for a name, less the `.lock` that git appends. */
 const LONGEST_PART_BYTES = 250;
 
-/** Git has no rule against these, so it need not be asked. */
-const PLAINLY_VALID = /^(?!HEAD$)\w[\w-]*(\/[\w-]+)*$/;
-
 export async function readKnownBranches(repo: Repository): Promise<KnownBranches> {
   const refs = await listRefs(repo.commonDir, 'refs/heads', 'refs/remotes');
   const direct = refs.filter(({ target }) => target === null);
@@ -47,8 +44,7 @@ export async function refuseInvalidBranchName(repo: Repository, branch: string):
     whyPathTooLong(branch, LONGEST_PART_BYTES) ?? whyPathTooLong(join(repo.commonDir, branchRef(branch)));
   const hint = 'Choose a shorter name.';
   if (excess !== null) throw badUsage('invalid_branch', `The branch name is too long: ${excess}.`, { hint });
-  const isValid = PLAINLY_VALID.test(branch) || (await isValidBranchName(repo.commonDir, branch));
-  if (isValid && !branch.startsWith('refs/')) return;
+  if ((await isValidBranchName(repo.commonDir, branch)) && !branch.startsWith('refs/')) return;
   throw badUsage('invalid_branch', `"${branch}" is not a valid branch name.`, {
     hint: 'See the rules: git help check-ref-format',
   });

@@ -11,7 +11,7 @@ import {
 } from '../../core/versioning/index.ts';
 import { forgetAgentGates, warnOfMissingGitHooks } from '../../core/worktrees/index.ts';
 import { listIntendedToAdd } from '../../git/list-files.ts';
-import { commitAsJob, commitInTerminal } from '../../git/make-commit.ts';
+import { commitInTerminal, commitUnattended } from '../../git/make-commit.ts';
 import { currentBranch, resolveCommit } from '../../git/refs.ts';
 import { treeOfFiles, treeOfIndex } from '../../git/snapshots.ts';
 import { compareTrees, pathsOfChanges, restage } from '../../git/trees.ts';
@@ -149,7 +149,7 @@ async function warnOfLaterEdits(
 }
 
 function runGitCommit(context: CommitContext, text: string): Promise<{ exitCode: number; output: string }> {
-  const { ui } = context.project;
+  const { repo, ui } = context.project;
   const where = commitWriteContext(context);
   return withScratchFolder(async (folder) => {
     const file = join(folder, 'message');
@@ -157,7 +157,7 @@ function runGitCommit(context: CommitContext, text: string): Promise<{ exitCode:
     // A hook, or the prompt for a signing key's passphrase, may need the terminal.
     if (ui.interactive)
       return { exitCode: await ui.lendTerminal(() => commitInTerminal(where, file)), output: '' };
-    const result = await commitAsJob(where, file);
+    const result = await commitUnattended(repo, where, file);
     if (result.exitCode === 0) ui.relay(result.output);
     return result;
   });

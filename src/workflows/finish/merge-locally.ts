@@ -2,7 +2,7 @@ import { scanBeforePush } from '../../core/secrets/index.ts';
 import { versionsBumpedBy } from '../../core/versioning/index.ts';
 import { hasMergeCommitsBetween } from '../../git/commits.ts';
 import { commitTree, commitWithOtherParents, hasCommitHooks } from '../../git/make-commit.ts';
-import { treeOf } from '../../git/refs.ts';
+import { treesOf } from '../../git/refs.ts';
 import { replayOnto } from '../../git/replay.ts';
 import { treeOfIndex } from '../../git/snapshots.ts';
 import { pushBranch, type ScannedCommit } from '../../git/transfer.ts';
@@ -58,13 +58,16 @@ export function scanTargetCommit(
  */
 async function makeTargetCommit(context: FinishContext): Promise<string> {
   const { path, head, tip, mergeMethod } = context;
-  const [tree, before] = await Promise.all([treeOf(path, head), treeOf(path, tip)]);
+  const [[tree = '', before], hasHooks] = await Promise.all([
+    treesOf(path, [head, tip]),
+    hasCommitHooks(path),
+  ]);
   if (tree === before) throw nothingToMerge(context);
   if (mergeMethod === 'rebase') return rebaseOntoTarget(context, tree);
   const { subject, body } = await mergeCommitMessage(context);
   const parents = [tip, mergeMethod === 'merge' ? head : await baseCommitBeyondParent(context)] as const;
   const message = `${subject}\n\n${body}`;
-  if (!(await hasCommitHooks(path))) return commitTree(path, { tree, parents, message });
+  if (!hasHooks) return commitTree(path, { tree, parents, message });
   // Hooks look at the worktree itself, so it has to hold what was checked.
   await refuseIfBranchMoved(context);
   if ((await treeOfIndex(path)) !== tree) {

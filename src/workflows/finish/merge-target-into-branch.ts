@@ -3,7 +3,6 @@ import { commitStaged, writeMergeHead } from '../../git/make-commit.ts';
 import type { OwnMerge } from '../../git/merge-own-changes.ts';
 import { mergeIntoWorktree, tryMerge } from '../../git/merging.ts';
 import { listConflictedFiles } from '../../git/operation-in-progress.ts';
-import { isAncestor } from '../../git/refs.ts';
 import { withSubmodulesFollowing } from '../../git/submodules.ts';
 import { withRevertibleWrite } from '../../git/unfinished-write.ts';
 import { paused, type WtxError } from '../../system/errors.ts';
@@ -18,7 +17,7 @@ import {
   type MessageCandidates,
 } from './make-commits.ts';
 import { abortTargetMerge, isPausedInMerge, resolveMergeConflicts } from './merge-conflicts.ts';
-import { inheritedCommits, planTargetMerge } from './own-changes.ts';
+import { inheritedCommits, mergeBaseWithTarget, planTargetMerge } from './own-changes.ts';
 
 /**
  * Always a merge, whatever the merge method: it rewrites nothing, so no push needs force.
@@ -51,7 +50,7 @@ export const concludePausedMergeStep: FinishStep = (context) => ({
 
 /** A branch can contain the target's tip and still hold superseded changes, as after a plain `git merge`. */
 async function isUpToDate(context: FinishContext): Promise<boolean> {
-  if (!(await isAncestor(context.gitDir, context.tip, context.head))) return false;
+  if ((await mergeBaseWithTarget(context)) !== context.tip) return false;
   if ((await inheritedCommits(context)).superseded.length === 0) return true;
   return (await planTargetMerge(context)).superseded.length === 0;
 }

@@ -60,11 +60,18 @@ export const inheritedCommits = oncePerHeadAndTip(async (context, tip): Promise<
   return lineage.inheritanceOf(own, target, parent.head);
 });
 
+const firstMergeBase = oncePerHeadAndTip(({ gitDir, head }, tip) => mergeBase(gitDir, tip, head));
+
+/** Null without shared history. That answer is not kept, because deepening a shallow clone changes it. */
+export const mergeBaseWithTarget: HistoryFact<string | null> = async (context, tip = context.tip) =>
+  (await firstMergeBase(context, tip)) ?? mergeBase(context.gitDir, tip, context.head);
+
 /** The commit from which the branch's own changes are measured. Without shared history, it is the target's. */
 export const forkCommit = oncePerHeadAndTip(async (context, tip) => {
   const { gitDir, head } = context;
   const { superseded } = await inheritedCommits(context, tip);
   const unhandled = await unhandledSuperseded(gitDir, head, tip, superseded);
+  if (unhandled.length === 0) return (await mergeBaseWithTarget(context, tip)) ?? tip;
   return (await mergeBase(gitDir, await targetWithSuperseded(gitDir, tip, unhandled), head)) ?? tip;
 });
 
@@ -88,14 +95,14 @@ export const baseCommitBeyondParent = oncePerHeadAndTip(async (context, tip) => 
 });
 
 /** The branch's own commits, oldest first. */
-export async function listOwnCommits(context: FinishContext): Promise<Commit[]> {
-  const { journal, gitDir, head, tip, remote } = context;
-  const { superseded } = await inheritedCommits(context);
+export const listOwnCommits = oncePerHeadAndTip(async (context, tip): Promise<readonly Commit[]> => {
+  const { journal, gitDir, head, remote } = context;
+  const { superseded } = await inheritedCommits(context, tip);
   const target = remote === null ? branchRef(journal.target) : remoteRef(remote, journal.target);
-  const fromBase = (await baseCommitBeyondParent(context)) ?? tip;
+  const fromBase = (await baseCommitBeyondParent(context, tip)) ?? tip;
   const commits = await commitsOnlyIn(gitDir, head, [tip, target, ...superseded, fromBase]);
   return commits.length > 0 ? commits : commitsOnlyIn(gitDir, head, [tip]);
-}
+});
 
 export async function ownCommitsWithoutBumps(context: FinishContext): Promise<Commit[]> {
   return (await listOwnCommits(context)).filter((commit) => versionsBumpedBy(commit).length === 0);
@@ -145,10 +152,11 @@ export async function refuseDoubtfulCommits(context: FinishContext): Promise<voi
 }
 
 /** Deepens a shallow clone that does not reach back to where the branch forked. */
-export async function requireSharedHistory({ project, journal, head, tip }: FinishContext): Promise<void> {
+export async function requireSharedHistory(context: FinishContext): Promise<void> {
+  const { project, journal, head, tip } = context;
   const { repo, ui, dryRun } = project;
   const { branch, target } = journal;
-  if ((await mergeBase(repo.commonDir, tip, head)) !== null) return;
+  if ((await firstMergeBase(context)) !== null) return;
   const upstream = !dryRun && (await isShallow(repo)) ? upstreamOf(repo, target) : null;
   let details: readonly string[] = [];
   try {

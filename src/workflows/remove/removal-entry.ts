@@ -80,8 +80,11 @@ export async function draftTrashEntry(
   };
   if (!deleteBranch || branch === null || head === null) return entry;
   if ((await permanentBranches(project)).includes(branch)) return entry;
-  if (upTo !== undefined && !((await resolveCommit(cwd, upTo)) && (await isAncestor(cwd, head, upTo))))
-    return entry;
+  const isWithinLimit =
+    upTo === undefined ||
+    upTo === head ||
+    ((await resolveCommit(cwd, upTo)) && (await isAncestor(cwd, head, upTo)));
+  if (!isWithinLimit) return entry;
   return { ...entry, deletedBranch: { config: await readBranchConfig(cwd, branch) }, ...outside };
 }
 
