@@ -100,6 +100,20 @@ export async function readPanePlace({
   return session && window && tty ? { session, window, tty } : null;
 }
 
+/** Whether any client shows the pane's window. Null if tmux does not say. */
+export async function isPaneShown({ id, socket }: TmuxWindow): Promise<boolean | null> {
+  const printed = await tryTmux([
+    '-S',
+    socket,
+    'display-message',
+    '-p',
+    '-t',
+    id,
+    '#{window_active_clients}',
+  ]);
+  return /^\d+$/.test(printed?.trim() ?? '') ? Number(printed) > 0 : null;
+}
+
 /** A terminal that is attached to a tmux server. */
 export interface TmuxClient {
   session: string;

@@ -6,6 +6,7 @@ import type { Sandbox } from './sandbox.ts';
 
 const HOW_TO_GET: Record<string, string> = {
   claude: 'npm install -g @anthropic-ai/claude-code',
+  codex: 'npm install -g @openai/codex',
   gitea: 'get it from conda-forge or gitea.com, and put it on PATH',
 };
 

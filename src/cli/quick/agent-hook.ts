@@ -2,7 +2,7 @@ import { claudeHookReply, readClaudeHookEvent } from '../../adapters/agents/clau
 import { postToClaudeInbox } from '../../adapters/agents/claude/messages.ts';
 import { peekJson } from '../../system/plain-json.ts';
 import { reactToAgentEvent } from '../../workflows/agent-hook/agent-hook.ts';
-import { printDirectly, printErrorDirectly } from '../output.ts';
+import { printHookReply } from './print-hook-reply.ts';
 
 /** Answers `__hook report <pid>`, `__hook guard [pid]` and `__hook mailbox <pid>`, with Claude Code's event on stdin. */
 export async function answerAgentHook([, job, pid]: readonly string[]): Promise<boolean> {
@@ -13,11 +13,6 @@ export async function answerAgentHook([, job, pid]: readonly string[]): Promise<
     postToInbox: postToClaudeInbox,
   };
   const answer = await reactToAgentEvent(readClaudeHookEvent(payload, job), caller);
-  const { stdout, stderr, exitCode } = claudeHookReply(payload, answer);
-  if (stdout !== undefined) printDirectly(stdout);
-  if (stderr !== undefined) printErrorDirectly(stderr);
-  if (exitCode !== undefined) process.exitCode = exitCode;
-  // A checkpoint that took too long leaves its git running, and the agent must not wait for that.
-  if (answer.warning !== undefined) process.exit();
+  printHookReply(claudeHookReply(payload, answer), answer);
   return true;
 }

@@ -13,6 +13,8 @@ export interface AgentObserver {
   showsDialog(screen: string): boolean;
   /** What the conversation has used since `marks`, as far as the agent's own files tell. */
   usage(conversation: AgentConversation, marks: readonly TranscriptMark[]): AgentUsageReading;
+  /** The conversation that a terminal has begun in that folder since then. It is asked for when no hook reports one. */
+  findConversation?(cwd: string, sinceMs: number): AgentConversation | null;
 }
 
 export interface AgentActivity {
@@ -20,6 +22,8 @@ export interface AgentActivity {
   state: 'busy' | 'idle' | 'permission' | 'question';
   /** In milliseconds since 1970. */
   since: number;
+  /** How the turn of an idle agent ended. Without it, a turn that no hook has ended was interrupted. */
+  ending?: { reason: 'done' | 'error' | 'limit'; message?: string };
 }
 
 export interface AgentTokens {

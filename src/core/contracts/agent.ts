@@ -29,8 +29,18 @@ export interface Agent {
   readonly observer?: AgentObserver;
   /** Writes text to the inbox that a session's hooks have named. False if nothing listens there. It is no receipt. */
   postToInbox?: (inbox: string, text: string) => Promise<boolean>;
+  /** For an agent without an inbox. */
+  readonly queue?: AgentQueue;
   /** Whether the model has read the text in that conversation. Null if that cannot be told. */
   transcriptHas?(transcript: string, text: string): Promise<boolean | null>;
+}
+
+/** Prompts that a session in a terminal takes up between turns. */
+export interface AgentQueue {
+  /** False if the queue did not take the text. It is no receipt. */
+  add: (conversationId: string, text: string) => Promise<boolean>;
+  /** How long an idle session may take to notice. */
+  delayMs: number;
 }
 
 export interface AgentSession {
@@ -65,6 +75,8 @@ export interface HeadlessRunOptions {
   silence?: { limitMs: number; isBusy: () => boolean };
   /** Gets a line for people about each thing that the agent says or does. */
   onEvent: (line: string) => void;
+  /** Names the conversation of a run whose hooks are off. One that is resumed needs no `transcript`. */
+  onConversation?: (conversation: { id: string; transcript?: string }) => void;
 }
 
 export interface HeadlessOutcome {

@@ -57,7 +57,7 @@ const UNCHECKED: AgentHookAnswer = { block: 'wtx could not check this command, s
 /** `event` is null if the hook's input could not be read. */
 export async function reactToAgentEvent(
   event: AgentHookEvent | null,
-  caller: Pick<HookedAgent, 'pid' | 'isGuarded' | 'postToInbox'>,
+  caller: Pick<HookedAgent, 'pid' | 'isGuarded' | 'postToInbox' | 'hidesDialog'>,
 ): Promise<AgentHookAnswer> {
   const { [AGENT_FOLDER_VARIABLE]: folder, [AGENT_LAUNCH_VARIABLE]: launchId, WT_PATH } = process.env;
   if (!event || !folder || !launchId || !WT_PATH) return caller.isGuarded ? UNCHECKED : {};

@@ -10,7 +10,10 @@ export interface HookedAgent {
   pid: number;
   /** The commit guard applies to this call. */
   isGuarded: boolean;
-  postToInbox: PostToInbox;
+  /** Absent for an agent without an inbox, whose messages the hook hands over itself. */
+  postToInbox?: PostToInbox;
+  /** The agent shows its own dialog for a permission only once this hook has ended. */
+  hidesDialog?: boolean;
   /** Whether it was working when a prompt arrived. The reactions run once the prompt has changed its state. */
   wasWorking?: boolean;
 }

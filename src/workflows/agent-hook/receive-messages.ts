@@ -28,17 +28,19 @@ export function takeMessages(
   return ids.length > 0 && fresh.length === 0 ? { block: 'wtx has delivered this message already.' } : null;
 }
 
-/** Hands over wtx's notes, and posts the messages that were sent before the agent had an inbox. */
+/** Hands over wtx's notes, and posts the messages that were sent before the agent had an inbox. Without one, it hands those over too. */
 export async function collectMessages(
   event: AgentHookEvent,
   agent: HookedAgent,
 ): Promise<AgentHookAnswer | null> {
-  const { folder } = agent;
+  const { folder, postToInbox } = agent;
   const unread = event.isFromSubagent ? [] : listMessages(folder, 'unread');
   if (unread.length === 0) return null;
-  if (event.inbox !== null) await postWaitingMessages(folder, event.inbox, agent.postToInbox);
+  if (event.inbox !== null && postToInbox) await postWaitingMessages(folder, event.inbox, postToInbox);
   const receipt = { transcript: event.conversation?.transcript };
-  const notes = unread.filter(({ id, isNote }) => isNote && markMessage(folder, id, 'read', receipt));
+  const notes = unread
+    .filter(({ id, isNote }) => isNote || (!postToInbox && markMessage(folder, id, 'posted')))
+    .filter(({ id }) => markMessage(folder, id, 'read', receipt));
   return notes.length === 0 ? null : { context: notes.map(formatMessage).join('\n\n') };
 }
 

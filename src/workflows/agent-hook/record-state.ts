@@ -82,14 +82,16 @@ function stateAfter(event: AgentHookEvent, last: AgentReport | null): AgentState
 }
 
 function record(
-  { kind, conversation }: AgentHookEvent,
+  { kind, conversation: named, isFromSubagent }: AgentHookEvent,
   { folder, launchId, pid }: HookedAgent,
   decide: (last: AgentReport | null) => AgentStateChange | null,
 ): void {
-  if (conversation === null) return;
+  if (named === null) return;
   const stored = readAgentReport(folder);
   const last = stored?.launchId === launchId ? stored : null;
-  const isSameConversation = stored?.conversation.id === conversation.id;
+  const isSameConversation = stored?.conversation.id === named.id;
+  // A subagent may name a transcript of its own.
+  const conversation = isSameConversation && isFromSubagent ? stored.conversation : named;
   // Other events can come late, and still name the conversation that was cleared.
   const mayMove =
     !isSameConversation && last !== null && (kind === 'session_started' || kind === 'tool_finished');

@@ -22,13 +22,13 @@ export async function wakeForMessage(
   { inbox }: AgentHookEvent,
   agent: HookedAgent,
 ): Promise<AgentHookAnswer | null> {
-  const { folder, pid } = agent;
+  const { folder, pid, postToInbox } = agent;
   for (let idleMs = 0; isAlive({ pid, startedAt: null }); idleMs += PAUSE_MS) {
     const [oldest] = listWaitingMessages(folder).filter(({ id }) => !hasMessageMark(folder, id, 'woken'));
     if (oldest === undefined) break;
     // A session that has just started needs a moment to open its inbox.
     await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
-    const isPosted = inbox !== null && (await postWaitingMessages(folder, inbox, agent.postToInbox));
+    const isPosted = inbox !== null && postToInbox && (await postWaitingMessages(folder, inbox, postToInbox));
     const presence = peekAgentPresence(folder);
     if (presence?.state !== 'waiting' || isAskingReason(presence.reason)) idleMs = 0;
     if (isPosted && idleMs < IGNORED_MS) continue;

@@ -17,6 +17,7 @@ const ALLOWED: Record<string, string[]> = {
 /** Required on first use only, which the last test below confirms. */
 const ON_DEMAND: Record<string, string[]> = {
   'launch-help.cjs': ['./packages/wrap.cjs'],
+  'launch-codex-hook.cjs': ['./rare-reactions.cjs'],
   'launch-agent-hook.cjs': ['./rare-reactions.cjs'],
 };
 /** `list` reads the settings, so it needs zod and the parsers, but none of these. */
@@ -80,6 +81,7 @@ test.for([
   [['status', '--line'], ['launch-status-line.cjs']],
   [['__complete', '--', 'fish', 'wt switch f'], ['launch-complete.cjs']],
   [['__hook', 'report', '1'], ['launch-agent-hook.cjs']],
+  [['__hook', 'codex'], ['launch-codex-hook.cjs']],
   [['__hook', 'usage'], ['launch-agent-usage.cjs']],
   [['switch', 'feat/a'], ['launch-switch.cjs']],
   [['list'], ['launch-list.cjs', 'list.cjs']],

@@ -4,15 +4,18 @@ import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { onTestFinished, type TestContext } from 'vitest';
+import { installCodex, type CodexOptions } from '../codex/home.ts';
+import { readCodexRequest, writeCodexReply, type CodexRequest } from '../codex/wire.ts';
 import { needProgram } from '../needs.ts';
 import type { Sandbox } from '../sandbox.ts';
 import { streamOf, textOf, usageLimitHeaders, type Block, type Message } from './wire.ts';
 
-/** `answer` is a call of the structured-output tool. `refuse` is an error from the API. `limitUntil` needs `useSubscription`, unless it is null: a plain 429. */
+/** `answer` is a call of the structured-output tool. `refuse` is an error from the API. With Claude Code, `limitUntil` needs `useSubscription`, unless it is null: a plain 429. */
 export type Reply = Block | { answer: object } | { refuse: string } | { limitUntil: Date | null };
 export type Turn = Reply | ((call: Call) => Reply | Promise<Reply>);
 
 export interface Call {
+  agent: 'claude' | 'codex';
   model: string;
   /** Everything said to the model in this conversation, system prompt included, but for tool results. */
   prompt: string;
@@ -27,9 +30,13 @@ export interface Call {
 
 const KEY = 'sk-ant-made-up-key-for-loopback-tests';
 
-/** A model on loopback that follows a script. It tests how wtx uses Claude Code, never a model's judgement. */
+/**
+ * A model on loopback that follows a script. It tests how wtx uses an agent, never a model's judgement. A script names
+ * Claude Code's tools, and Codex is given its own in their place.
+ */
 export class ScriptedModel {
   readonly calls: Call[] = [];
+  private address = '';
   private readonly scripts: { match: RegExp; turns: Turn[] }[] = [];
 
   /** Puts the real Claude Code on the sandbox's PATH. Scripted tool calls really run. It trusts the repository `app`. */
@@ -39,6 +46,17 @@ export class ScriptedModel {
     const projects = { [join(box.root.path, 'app')]: { hasTrustDialogAccepted: true } };
     box.home.write({ '.claude.json': JSON.stringify({ ...answered, projects }) });
     return new ScriptedModel().serve(box);
+  }
+
+  /** Puts the real Codex on the sandbox's PATH. It trusts the repository `app` and, by default, wtx's hooks. */
+  static async withCodex(test: TestContext, box: Sandbox, options?: CodexOptions) {
+    return (await new ScriptedModel().serve(box)).addCodex(test, box, options);
+  }
+
+  /** Serves Codex too, from the same script. */
+  async addCodex(test: TestContext, box: Sandbox, options?: CodexOptions) {
+    await installCodex(test, box, this.address, options);
+    return this;
   }
 
   /** Puts a light stand-in on PATH, which can only give the `answer` of a headless question. */
@@ -70,13 +88,15 @@ export class ScriptedModel {
       const body = await text(request).catch(() => '');
       const path = request.url?.split('?')[0];
       if (body && path === '/v1/messages') await this.answerClaudeCode(JSON.parse(body), response);
+      else if (body && path === '/v1/responses') await this.answerCodex(JSON.parse(body), response);
       else if (body && path === '/stand-in') await this.answerStandIn(JSON.parse(body), response);
       else response.writeHead(404).end('{}');
     });
     await once(server.listen(0, '127.0.0.1'), 'listening');
     onTestFinished(() => server.close().closeAllConnections());
+    this.address = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
     Object.assign(box.env, {
-      ANTHROPIC_BASE_URL: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+      ANTHROPIC_BASE_URL: this.address,
       ANTHROPIC_API_KEY: KEY,
       CLAUDE_CODE_DISABLE_NONESSENTIAL_TRAFFIC: '1',
     });
@@ -93,6 +113,7 @@ export class ScriptedModel {
       said.findLastIndex((words) => this.scriptFor(words)),
     );
     const call = {
+      agent: 'claude' as const,
       model: body.model,
       prompt: [textOf(body.system), ...said].join('\n'),
       tools: (body.tools ?? []).map(({ name }) => name).filter((name) => name !== 'DeferredToolPlaceholder'),
@@ -114,6 +135,14 @@ export class ScriptedModel {
     response.writeHead(200, { 'content-type': 'text/event-stream' }).end(streamOf(body.model, block));
   }
 
+  private async answerCodex(body: CodexRequest, response: ServerResponse) {
+    const { asked, call, fixedReply } = readCodexRequest(
+      body,
+      (words) => this.scriptFor(words) !== undefined,
+    );
+    writeCodexReply(body, fixedReply ?? (await this.reply(asked, call)), response);
+  }
+
   private async answerStandIn(
     question: { args: string[]; cwd: string; prompt: string },
     response: ServerResponse,
@@ -121,6 +150,7 @@ export class ScriptedModel {
     const valueOf = (flag: string) => question.args[question.args.indexOf(flag) + 1];
     const call = {
       ...question,
+      agent: 'claude' as const,
       model: valueOf('--model'),
       tools: valueOf('--tools').split(','),
       toolResults: '',

@@ -34,6 +34,7 @@ import { listWaitingMessages, type AgentMessage } from '../messages/mailbox.ts';
 import { notifyOfExit } from '../notifications/notify.ts';
 import { composeOpeningPrompt, dropOpeningMessages, settleMailbox } from '../messages/opening-messages.ts';
 import { runPausingAtLimits } from '../limits/pause-headless.ts';
+import { AFTER_LIMIT_PROMPT } from '../limits/usage-limit.ts';
 import { forgetRequests } from '../messages/pending-requests.ts';
 import { checkAgentInstalled } from './require-agent.ts';
 import { AFTER_SILENCE_PROMPT, restartingIfSilent } from './restart-if-silent.ts';
@@ -45,7 +46,6 @@ import { agentFor, agentName } from '../choice/resolve-agent.ts';
 
 /** What a program exits with after SIGHUP, SIGKILL and SIGTERM. */
 const SIGNAL_EXIT_CODES = [129, 137, 143];
-const AFTER_LIMIT_PROMPT = 'A usage limit interrupted you, and has ended. Continue from where you stopped.';
 const SMALLEST_BUDGET_USD = 0.01;
 
 export interface RunAgentOptions extends LaunchClaim, HeadlessLimits, Pick<AgentSession, 'stdout'> {
@@ -174,7 +174,7 @@ async function runSession(
   };
   const { mode } = options;
   const run = (): Promise<void> =>
-    superviseAgent(project, { worktree, launchId, mode, session, observer: agent.observer }, () =>
+    superviseAgent(project, { worktree, launchId, mode, session, agent }, () =>
       mode === 'headless'
         ? runHeadlessAgent(project, { worktree, launchId, session, limits: options })
         : runInTerminal(project, worktree, agent, session),

@@ -23,6 +23,7 @@ import {
   recordUsageLimit,
   usageLimitError,
 } from '../limits/usage-limit.ts';
+import { recordUnhookedConversation } from '../status/follow-without-hooks.ts';
 import { countAgentUsage } from '../status/usage.ts';
 import { agentFor } from '../choice/resolve-agent.ts';
 
@@ -68,6 +69,7 @@ export async function runHeadlessAgent(project: Project, run: HeadlessRun): Prom
           limitMs: durationMs(maxSilence),
           isBusy: () => currentGatesState(readAgentGates(folder)) === 'running',
         },
+        onConversation: (conversation) => recordUnhookedConversation({ ...run, folder }, conversation),
         onEvent: (line) => {
           if (logged > MOST_LOGGED) return;
           logged += line.length;

@@ -1,7 +1,7 @@
 // While an agent runs, the wtx that started it watches it. So a hook only writes a file, and there is no daemon.
 import { unlessUnreadable } from '../../../system/lenient-reads.ts';
 import { ownPane, readPane } from '../../../system/tmux.ts';
-import type { AgentActivity, AgentObserver, AgentSession } from '../../contracts/index.ts';
+import type { Agent, AgentActivity, AgentSession } from '../../contracts/index.ts';
 import type { Project } from '../../project/index.ts';
 import {
   peekAgentPresence,
@@ -11,20 +11,21 @@ import {
   type AgentReport,
   type WorktreeFacts,
 } from '../../worktrees/index.ts';
-import { correctionOf } from '../status/correct-state.ts';
+import { QueueFeeder } from '../messages/feed-queue.ts';
+import { correctionOf, stateShownBy } from '../status/correct-state.ts';
+import { adoptUnhookedSession } from '../status/follow-without-hooks.ts';
 import { agentFolder, amendLaunchRecord, type AgentMode } from './launch-record.ts';
 import { notifyPerson } from '../notifications/notify.ts';
 import { showStateInWindowName } from './tmux-window.ts';
 import { recordUsageLimit } from '../limits/usage-limit.ts';
 import { countAgentUsage, readAgentUsage } from '../status/usage.ts';
-import { agentFor } from '../choice/resolve-agent.ts';
 
 export interface SupervisedSession {
   worktree: WorktreeFacts;
   launchId: string;
   mode: AgentMode;
   session: AgentSession;
-  observer: AgentObserver | undefined;
+  agent: Agent;
 }
 
 const LOOK_EVERY_MS = 250;
@@ -70,7 +71,8 @@ async function recordSessionStart(
 }
 
 /** The status line is not called again for a turn that ends just before the agent exits. A headless run counts its own cost. */
-function countRemainingUsage(folder: string, { launchId, mode, observer }: SupervisedSession): void {
+function countRemainingUsage(folder: string, { launchId, mode, agent }: SupervisedSession): void {
+  const { observer } = agent;
   const report = readAgentReport(folder);
   if (report?.launchId !== launchId || observer === undefined || mode === 'headless') return;
   const source = { launchId, conversationId: report.conversation.id, isInteractive: true };
@@ -83,6 +85,9 @@ class AgentWatcher {
   private readonly startedAt = Date.now();
   private readonly timer = setInterval(() => this.lookUnlessLooking(), LOOK_EVERY_MS).unref();
   private readonly notifications = new Set<Promise<unknown>>();
+  private readonly feeder: QueueFeeder;
+  /** No hook reports, so the transcript is all there is to go by. */
+  private isUnhooked = false;
   private looking: Promise<void> | null = null;
   private looks = 0;
   private shownState = '';
@@ -94,11 +99,14 @@ class AgentWatcher {
     private readonly project: Project,
     private readonly folder: string,
     private readonly supervised: SupervisedSession,
-  ) {}
+  ) {
+    this.feeder = new QueueFeeder(folder, supervised.agent, supervised.session.resume);
+  }
 
   async stop(): Promise<void> {
     clearInterval(this.timer);
     await this.looking;
+    unlessUnreadable(() => this.adoptIfUnhooked({ hasExited: true }));
     await Promise.allSettled([this.showState('exited'), ...this.notifications]);
   }
 
@@ -114,23 +122,36 @@ class AgentWatcher {
     const presence = peekAgentPresence(this.folder);
     if (presence === null || presence.state === 'exited') return;
     const { report, reason } = presence;
+    if (report === null && this.looks % LOOKS_PER_PANE_READ === 0 && this.adoptIfUnhooked()) return;
+    if (report !== null && this.isUnhooked) await this.feeder.confirmFrom(report.conversation);
     const isStarting = report === null || report.isFresh === true;
     const activity = isStarting
       ? null
-      : this.supervised.observer?.activity(report.process.pid, report.conversation);
+      : this.supervised.agent.observer?.activity(report.process.pid, report.conversation);
     if (isStarting) await this.noticeHoldUp(presence);
     else if (activity && this.correct(report, activity)) return;
     const isRecent = report !== null && Date.now() - Date.parse(report.since) < LONGEST_HOLD_MS;
     const lacksLimitEnd = isRecent && reason === 'limit' && !this.findLimitEnd(report);
     this.notifyOnce(presence, isRecent && (activity?.state === 'busy' || lacksLimitEnd));
     await this.showState(reason ?? 'working');
+    await this.feeder.feed(presence);
+  }
+
+  private adoptIfUnhooked(options?: { hasExited: boolean }): boolean {
+    const { launchId, session, agent } = this.supervised;
+    if (readAgentReport(this.folder)?.launchId === launchId) return false;
+    const launch = { folder: this.folder, launchId, session };
+    this.isUnhooked = adoptUnhookedSession(launch, agent.observer, this.startedAt, options);
+    return this.isUnhooked;
   }
 
   private correct(report: AgentReport, activity: AgentActivity): boolean {
-    const correction = correctionOf(report, activity);
+    const isNews = this.isUnhooked && activity.since > Date.parse(report.since);
+    const correction = isNews ? stateShownBy(activity) : correctionOf(report, activity);
     // A hook that has reported meanwhile knows better.
     if (correction === null || readAgentReport(this.folder)?.since !== report.since) return false;
     recordAgentState(this.folder, report, correction);
+    if (activity.ending !== undefined) countRemainingUsage(this.folder, this.supervised);
     return true;
   }
 
@@ -156,7 +177,7 @@ class AgentWatcher {
   private async paneShowsDialog(): Promise<boolean> {
     const pane = ownPane();
     const screen = pane && (await readPane(pane.socket, pane.id));
-    return screen !== null && this.supervised.observer?.showsDialog(screen) === true;
+    return screen !== null && this.supervised.agent.observer?.showsDialog(screen) === true;
   }
 
   /** A need has to be seen twice, so that one that is gone at once makes no noise. */
@@ -179,8 +200,7 @@ class AgentWatcher {
 
   /** Keeps unattended agents of the same account from starting. */
   private async shareLimit(): Promise<void> {
-    const agent = await agentFor(this.project, this.supervised);
-    await recordUsageLimit(agent, { endsAt: readAgentUsage(this.folder).limitEndsAt });
+    await recordUsageLimit(this.supervised.agent, { endsAt: readAgentUsage(this.folder).limitEndsAt });
   }
 
   private async showState(state: string): Promise<void> {

@@ -29,6 +29,8 @@ const SAME_LIMIT_MS = 15 * MINUTE_MS;
 /** The longest limit lasts a week. A later time is a mistake, which must not stop all work. */
 const LONGEST_LIMIT_MS = 8 * 24 * 60 * MINUTE_MS;
 
+export const AFTER_LIMIT_PROMPT =
+  'A usage limit interrupted you, and has ended. Continue from where you stopped.';
 export const CLEAR_LIMIT_HINT = 'If it has ended already: wt limit --clear';
 
 /** Null unless a limit holds now. */

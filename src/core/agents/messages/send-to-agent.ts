@@ -5,6 +5,7 @@ import { identifyProcess, isAlive } from '../../../system/liveness.ts';
 import { identityField, makeSubfolder } from '../../../system/plain-json.ts';
 import { pausesWithin, poll } from '../../../system/retry.ts';
 import { printable, shellWord } from '../../../system/text.ts';
+import type { Agent } from '../../contracts/index.ts';
 import type { Project } from '../../project/index.ts';
 import { AGENT_LAUNCH_VARIABLE, isAskingReason } from '../../worktrees/index.ts';
 import { statusOfLaunch } from '../status/agent-status.ts';
@@ -146,10 +147,12 @@ async function deliver(project: Project, worktree: WorktreeKey, id: string): Pro
   let found = await obstacle();
   // An agent that is paused at a limit has no process to post to, and its next run takes the message.
   if (found !== 'exited' && launch.pausedUntil === undefined) {
-    await postToRunningAgent(project, worktree, launch);
+    const agent = await agentFor(project, { worktree });
+    await postToRunningAgent(project, { folder, agent }, launch);
+    const receiptMs = RECEIPT_MS + (agent.queue?.delayMs ?? 0);
     // An idle agent becomes busy a moment before its receipt exists, so only its exit ends the wait early.
     const isOver = async (): Promise<boolean> => isRead() || (await obstacle()) === 'exited';
-    for (let rings = 0; found === 'agent' && rings < RECEIPT_MS / RING_EVERY_MS; rings += 1) {
+    for (let rings = 0; found === 'agent' && rings < receiptMs / RING_EVERY_MS; rings += 1) {
       if (await poll(isOver, Boolean, pausesWithin(RING_EVERY_MS, 10, 40))) break;
       ringBell(folder);
     }
@@ -178,12 +181,11 @@ function findObstacle(folder: string, launch: LaunchRecord): 'exited' | 'step' |
 /** The bell comes first, so that the agent's own hook finishes the delivery if this process is killed. */
 async function postToRunningAgent(
   project: Project,
-  worktree: WorktreeKey,
+  { folder, agent }: { folder: string; agent: Agent },
   { launchId }: LaunchRecord,
 ): Promise<void> {
-  const folder = agentFolder(project.repo, worktree);
   ringBell(folder);
-  const [agent, inbox] = [await agentFor(project, { worktree }), readInbox(folder, launchId)];
+  const inbox = readInbox(folder, launchId);
   if (inbox === null || agent.postToInbox === undefined) return;
   if (await postWaitingMessages(folder, inbox, agent.postToInbox)) return;
   project.ui.warn(`The agent's socket does not answer, so the message takes a slower route: ${inbox}`);
