@@ -183,7 +183,7 @@ async function writeScripts(root: string, options: BuildOptions): Promise<string
     write: false,
   });
   for (const { path, text } of outputFiles)
-    await writeFile(path, `"use strict";${toAscii(routeImports(text))}`);
+    await writeFile(path, `"use strict";${toAscii(shareWrapperKey(routeImports(text)))}`);
   return outputFiles.map(({ text }) => text).join('');
 }
 
@@ -198,6 +198,14 @@ async function cliEntry(root: string): Promise<string> {
       return `get '${id}'() { return require('./src/commands/${file}').default; }`;
     });
   return `export { main } from './src/cli/main.ts'; export const commands = { ${getters.join(',')} };`;
+}
+
+/**
+ * esbuild wraps each module in an object whose one key is the module's path. V8 would make a hidden class for each of
+ * these 1,500 objects at every start, which takes 4 ms.
+ */
+function shareWrapperKey(code: string): string {
+  return code.replace(/\b(__esm|__commonJS)\(\s*\{\s*"(?:[^"\\]|\\\n)+"\(/g, '$1({initialise(');
 }
 
 /** esbuild leaves regular expressions as they are, and one other character doubles the size of the source in memory. */
