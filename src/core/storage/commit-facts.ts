@@ -17,11 +17,23 @@ export interface CommitFacts<T> {
   save(most?: number): Promise<void>;
 }
 
-/** It is only a cache: one that cannot be read or written costs time and nothing else. */
-export async function openCommitFacts<T>(
+export function openCommitFacts<T>(
   repo: Repository,
   name: string,
   fact: z.ZodType<T>,
+): Promise<CommitFacts<T>> {
+  return openFacts(repo, name, fact, historyStamp(repo));
+}
+
+/**
+ * The same for any facts whose keys say all that they depend on. Those stored under another stamp are dropped.
+ * It is only a cache: one that cannot be read or written costs time and nothing else.
+ */
+export async function openFacts<T>(
+  repo: Repository,
+  name: string,
+  fact: z.ZodType<T>,
+  currentStamp: string | Promise<string> = '',
 ): Promise<CommitFacts<T>> {
   const file = dataPath(repo, 'cache', `${name}.json`);
   const format: DocumentFormat<{ stamp?: string; facts: [string, T][] }> = {
@@ -29,10 +41,7 @@ export async function openCommitFacts<T>(
     schema: z.object({ stamp: z.string().optional(), facts: z.array(z.tuple([z.string(), fact])) }),
     disposable: true,
   };
-  const [stamp, stored] = await Promise.all([
-    historyStamp(repo),
-    readDocument(file, format).catch(() => null),
-  ]);
+  const [stamp, stored] = await Promise.all([currentStamp, readDocument(file, format).catch(() => null)]);
   const known = new Map((stored?.stamp ?? '') === stamp ? stored?.facts : []);
   const pending = new Map<string, Promise<T>>();
   let hasNews = false;

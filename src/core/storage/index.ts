@@ -1,5 +1,5 @@
 // Where a repository's stored data lives, and the cache of facts about commits.
 export { AGENT_FILES_FOLDER, FAILURES_FILE, PLAN_FILE, TICKET_FILE } from './agent-file-names.ts';
-export { openCommitFacts, type CommitFacts } from './commit-facts.ts';
+export { openCommitFacts, openFacts, type CommitFacts } from './commit-facts.ts';
 export { branchDataPath, dataPath, runPath } from './data-paths.ts';
 export { matchesHistoryId, newHistoryId, shortHistoryId } from './history-ids.ts';

@@ -5,7 +5,7 @@ export const localTrackerDefinition: TrackerDefinition = {
   name: 'local',
   displayName: 'Local tickets',
   holds: isLocalTicket,
-  connect: async ({ repo }) => repo && (await import('./tracker.ts')).localTracker(repo),
+  connect: async ({ repo, dryRun }) => repo && (await import('./tracker.ts')).localTracker(repo, dryRun),
   notSetUpError({ cwd }, idOrTeam) {
     const message = `Local tickets are kept in a git repository, and ${cwd} is not inside one.`;
     const hint = idOrTeam

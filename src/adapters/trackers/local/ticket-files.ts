@@ -1,6 +1,8 @@
+import { statSync } from 'node:fs';
+import { basename } from 'node:path';
 import * as z from 'zod';
 import { LOCAL_TICKET_PREFIX, parseTicketId, type TicketState } from '../../../core/contracts/index.ts';
-import { dataPath } from '../../../core/storage/index.ts';
+import { dataPath, openFacts } from '../../../core/storage/index.ts';
 import { findTicketState, sameName } from '../../../core/tickets/index.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { unlessDamaged } from '../../../system/damaged-files.ts';
@@ -62,15 +64,54 @@ export const LOCAL_TICKET_FORMAT: DocumentFormat<LocalTicket> = {
 };
 const TICKET_FILE = new RegExp(`^${LOCAL_TICKET_PREFIX}-(\\d+)\\.json$`);
 
+/** The fields by which a ticket is found from another, or from a repeated request to create it. */
+const identitySchema = schema.pick({ id: true, uuid: true, parent: true });
+type TicketIdentity = z.infer<typeof identitySchema>;
+
+/** Reading this many tickets takes less time than storing what they said. */
+const READS_NOT_WORTH_CACHING = 10;
+
 /** Newest first. A damaged one is skipped. */
 export async function readLocalTickets(repo: Repository): Promise<LocalTicket[]> {
   const tickets: LocalTicket[] = [];
-  for (const number of await storedNumbers(repo)) {
-    const file = fileOf(repo, `${LOCAL_TICKET_PREFIX}-${number}`);
-    const ticket = await unlessDamaged(readDocument(file, LOCAL_TICKET_FORMAT));
+  for (const file of await storedFiles(repo)) {
+    const ticket = await readUnlessDamaged(file);
     if (ticket !== null) tickets.push(ticket);
   }
   return tickets;
+}
+
+/**
+ * `readLocalTickets` for those that match, which reads no other ticket that it has seen before. What a file said is cached
+ * under that very version of the file, so an edit by hand, an undo or an earlier release cannot make the answer stale.
+ */
+export async function findLocalTickets(
+  repo: Repository,
+  matches: (ticket: TicketIdentity) => boolean,
+  { dryRun = false } = {},
+): Promise<LocalTicket[]> {
+  const [files, identities] = await Promise.all([
+    storedFiles(repo),
+    openFacts(repo, 'tickets', identitySchema),
+  ]);
+  const tickets: LocalTicket[] = [];
+  let unknown = 0;
+  for (const file of files) {
+    const stats = statSync(file, { throwIfNoEntry: false });
+    const version = [basename(file), [stats?.ino, stats?.size, stats?.ctimeMs].join()];
+    const known = identities.peek(version);
+    const ticket = known === undefined || matches(known) ? await readUnlessDamaged(file) : null;
+    if (ticket === null) continue;
+    if (matches(ticket)) tickets.push(ticket);
+    if (known === undefined) unknown += 1;
+    identities.set(version, identitySchema.parse(ticket));
+  }
+  if (unknown > READS_NOT_WORTH_CACHING && !dryRun) await identities.save(files.length);
+  return tickets;
+}
+
+function readUnlessDamaged(file: string): Promise<LocalTicket | null> {
+  return unlessDamaged(readDocument(file, LOCAL_TICKET_FORMAT));
 }
 
 export async function readLocalTicket(repo: Repository, id: string): Promise<LocalTicket> {
@@ -82,7 +123,7 @@ export async function readLocalTicket(repo: Repository, id: string): Promise<Loc
 /** Gives the ticket the next number, unless its UUID is already stored. */
 export function insertLocalTicket(repo: Repository, ticket: Omit<LocalTicket, 'id'>): Promise<LocalTicket> {
   return withLock(dataPath(repo, 'tickets', 'numbering.lock'), async () => {
-    const existing = (await readLocalTickets(repo)).find(({ uuid }) => uuid === ticket.uuid);
+    const [existing] = await findLocalTickets(repo, ({ uuid }) => uuid === ticket.uuid);
     const numbered = existing ?? { id: `${LOCAL_TICKET_PREFIX}-${await nextTicketNumber(repo)}`, ...ticket };
     if (!existing) await writeDocument(fileOf(repo, numbered.id), LOCAL_TICKET_FORMAT, numbered);
     await markTicketNumberUsed(repo, numbered.id);
@@ -102,9 +143,11 @@ export async function updateLocalTicket(
   });
 }
 
-async function storedNumbers(repo: Repository): Promise<number[]> {
-  const files = await listDirectory(dataPath(repo, 'tickets'));
-  return files.flatMap((file) => TICKET_FILE.exec(file)?.slice(1).map(Number) ?? []).sort((a, b) => b - a);
+/** Newest first. */
+async function storedFiles(repo: Repository): Promise<string[]> {
+  const names = await listDirectory(dataPath(repo, 'tickets'));
+  const numbers = names.flatMap((name) => TICKET_FILE.exec(name)?.slice(1).map(Number) ?? []);
+  return numbers.sort((a, b) => b - a).map((number) => fileOf(repo, `${LOCAL_TICKET_PREFIX}-${number}`));
 }
 
 function fileOf(repo: Repository, typed: string): string {

@@ -12,6 +12,7 @@ import { reportTicketMove, toWriteOutcome } from '../../../core/tickets/index.ts
 import type { Repository } from '../../../git/repository.ts';
 import { applyLocalWrite, distinctLabels } from './apply-write.ts';
 import {
+  findLocalTickets,
   insertLocalTicket,
   localState,
   readLocalTicket,
@@ -21,12 +22,12 @@ import {
 } from './ticket-files.ts';
 
 /** Tickets kept with the repository, for people who use no hosted tracker. */
-export function localTracker(repo: Repository): Tracker {
+export function localTracker(repo: Repository, dryRun: boolean): Tracker {
   const me = repo.config.get('user.name') ?? 'me';
   const apply = (ticket: LocalTicket, writes: readonly TicketWrite[]): TicketWriteOutcome[] =>
     writes.map((write) => toWriteOutcome(() => applyLocalWrite(ticket, write, me)));
   return {
-    get: (id) => get(repo, id),
+    get: (id) => get(repo, id, dryRun),
     search: (query) => search(repo, query, me),
 
     async create({ uuid, title, description = '', labels = [], parent }) {
@@ -34,7 +35,7 @@ export function localTracker(repo: Repository): Tracker {
       const given = { uuid, title, description, labels: distinctLabels(labels), parent: parentId };
       const fresh = { state: 'Todo', assignee: null, links: [], comments: [] };
       const { id } = await insertLocalTicket(repo, { ...given, ...fresh });
-      return get(repo, id);
+      return get(repo, id, dryRun);
     },
 
     async write(id, writes) {
@@ -58,9 +59,9 @@ export function localTracker(repo: Repository): Tracker {
   };
 }
 
-async function get(repo: Repository, id: string): Promise<Ticket> {
+async function get(repo: Repository, id: string, dryRun: boolean): Promise<Ticket> {
   const stored = await readLocalTicket(repo, id);
-  const children = (await readLocalTickets(repo)).filter(({ parent }) => parent === stored.id).reverse();
+  const children = (await findLocalTickets(repo, ({ parent }) => parent === stored.id, { dryRun })).reverse();
   return {
     ...stored,
     ...summarise(stored),
