@@ -1,11 +1,17 @@
 import type { AdapterDefinitions, Agent, AgentScope, Tracker } from '../core/contracts/index.ts';
 import { requireForge } from '../core/forge/index.ts';
 import type { Project, Services, TicketScope } from '../core/project/index.ts';
+import { programDefinition } from './agents/program/definition.ts';
 import { AGENTS } from './agents/registry.ts';
 import { FORGES } from './forges/registry.ts';
 import { TRACKERS } from './trackers/registry.ts';
 
-const definitions: AdapterDefinitions = { trackers: TRACKERS, forges: FORGES, agents: AGENTS };
+const definitions: AdapterDefinitions = {
+  trackers: TRACKERS,
+  forges: FORGES,
+  agents: AGENTS,
+  programAgent: programDefinition,
+};
 
 /** Connects core's contracts to the registered adapters. An adapter's code is imported on first use. */
 export const services: Services = {

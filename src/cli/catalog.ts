@@ -21,6 +21,8 @@ export type CompletionSource =
   /** Local and remote branches. */
   | 'branches'
   | 'remotes'
+  /** The built-in agents, and those of the user's settings. */
+  | 'agents'
   /** The IDs of the latest operations and checkpoints. */
   | 'history'
   | 'directories'

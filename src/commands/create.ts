@@ -37,10 +37,16 @@ export default class Create extends WtxCommand<typeof Create, CreateResult> {
       summary: 'Make the same worktree in these other repositories too, separated by commas.',
     }),
     verify: Flags.boolean({ summary: 'Run the tests for a baseline.' }),
+    agent: Flags.string({
+      helpValue: '<name>',
+      exclusive: ['claude'],
+      summary: 'Start this agent in the worktree, which remembers it.',
+    }),
     claude: Flags.boolean({ summary: 'Start Claude Code in the worktree.' }),
   };
   static override completes = {
     subject: 'branches',
+    agent: 'agents',
     base: 'branches',
     remote: 'remotes',
     path: 'directories',
@@ -59,6 +65,7 @@ export default class Create extends WtxCommand<typeof Create, CreateResult> {
       repos,
       verify,
       startAgent: claude,
+      agent: this.flags.agent,
     };
     const options = { ...readCheckoutFlags(this.flags), ...own };
     const created = await createAndEnter(await this.project(), this.args.subject, options);

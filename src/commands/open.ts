@@ -14,22 +14,31 @@ export type OpenCommandResult = OpenResult | ResumeAllResult;
 
 export default class Open extends WtxCommand<typeof Open, OpenCommandResult> {
   static override section = 'Worktrees' as const;
-  static override summary = 'Open a worktree in Claude Code, your editor or a tmux window';
+  static override summary = 'Open a worktree in its agent, your editor or a tmux window';
   static override examples = [
     'wt open',
     'wt open PROJ-123 --editor',
     'wt open feat/login --claude --tmux',
+    'wt open --agent codex',
     'wt open --all',
   ];
   static override args = { target: Args.string({ description: 'A branch, a ticket ID or a path' }) };
   static override flags = {
-    claude: Flags.boolean({ summary: 'In Claude Code, resuming its last conversation. The default.' }),
+    agent: Flags.string({
+      helpValue: '<name>',
+      exclusive: ['claude', 'editor', 'all'],
+      summary: 'In this agent, which the worktree remembers. By default in its own.',
+    }),
+    claude: Flags.boolean({ summary: 'In Claude Code, resuming its last conversation.' }),
     editor: Flags.boolean({
       char: 'e',
       exclusive: ['claude', 'tmux'],
       summary: 'In $VISUAL, $EDITOR or VS Code.',
     }),
-    tmux: Flags.boolean({ char: 't', summary: 'In a tmux window: a shell, or with --claude the agent.' }),
+    tmux: Flags.boolean({
+      char: 't',
+      summary: 'In a tmux window: a shell, or with --agent or --claude the agent.',
+    }),
     'no-tmux': Flags.boolean({
       exclusive: ['tmux', 'all'],
       summary: 'Run the agent in this terminal, whatever agent.mode says.',
@@ -40,16 +49,16 @@ export default class Open extends WtxCommand<typeof Open, OpenCommandResult> {
       summary: 'Resume every agent that was cut off, as by a reboot, each in its tmux window.',
     }),
   };
-  static override completes = { target: 'worktrees' } as const;
+  static override completes = { target: 'worktrees', agent: 'agents' } as const;
 
   protected async perform(): Promise<OpenCommandResult> {
-    const { claude, editor, tmux, all } = this.flags;
+    const { agent, claude, editor, tmux, all } = this.flags;
     if (all && this.args.target !== undefined)
       throw badUsage('bad_usage', 'Give either a target or --all, not both.');
     if (all) return resumeCutOffAgents(await this.project());
-    const inTmux = claude ? 'agent-in-tmux' : 'tmux';
+    const inTmux = claude || agent !== undefined ? 'agent-in-tmux' : 'tmux';
     const tool = editor ? 'editor' : tmux ? inTmux : this.flags['no-tmux'] ? 'agent' : undefined;
-    return openWorktreeIn(await this.project(), this.args.target, tool);
+    return openWorktreeIn(await this.project(), this.args.target, tool, { agent, claude });
   }
 
   protected override render(result: OpenCommandResult): string {

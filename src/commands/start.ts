@@ -13,11 +13,12 @@ export default class Start extends WtxCommand<typeof Start, StartCommandResult> 
   static override section = 'Ticket lifecycle' as const;
   static override summary = 'Take a ticket to an approved plan and a working agent';
   static override description =
-    "Opens the ticket's worktree, has a plan written and approved, runs Claude Code on it, and checks the result. Run it again at any point to resume.";
+    "Opens the ticket's worktree, has a plan written and approved, runs the agent on it, and checks the result. Run it again at any point to resume.";
   static override usage = 'start [TICKET...]';
   static override examples = [
     'wt start ENG-391',
     'wt start "add a greeting"',
+    'wt start ENG-391 --agent codex',
     'wt start ENG-391 --plan-only',
     'wt start ENG-391 --reply "Use the short form"',
     'wt start ENG-391 ENG-392 --tmux',
@@ -30,6 +31,7 @@ export default class Start extends WtxCommand<typeof Start, StartCommandResult> 
     }),
   };
   static override flags = {
+    agent: Flags.string({ summary: 'The agent to use, which the worktree remembers.', helpValue: '<name>' }),
     'plan-only': Flags.boolean({
       summary: 'Stop once the plan is posted.',
       exclusive: ['no-plan', 'no-launch', 'chain'],
@@ -85,12 +87,13 @@ export default class Start extends WtxCommand<typeof Start, StartCommandResult> 
     base: Flags.string({ summary: 'What a new branch starts from.', helpValue: '<branch>' }),
     'with-changes': Flags.boolean({ summary: "Move your uncommitted work into the ticket's new worktree." }),
   };
-  static override completes = { base: 'branches', branch: 'branches' } as const;
+  static override completes = { agent: 'agents', base: 'branches', branch: 'branches' } as const;
 
   protected async perform(): Promise<StartCommandResult> {
     const { flags } = this;
     const { revise, reply, chain, stack, route, team, branch, base } = flags;
     return start(this.context, this.words, {
+      agent: flags.agent,
       revise,
       reply: reply === undefined ? undefined : { text: await textOrStdin(reply), keys: flags['reply-key'] },
       chain,

@@ -1,6 +1,7 @@
 import {
   describeAgentReason,
   describeRequest,
+  FIRST_AGENT,
   isAgentRunning,
   type AgentStatus,
 } from '../../core/agents/index.ts';
@@ -77,13 +78,16 @@ export function formatCostIfAny(amount: number): string {
 }
 
 function describeAgent(agent: AgentStatus): string {
-  const { name, state, reason, since, mode, window } = agent;
+  const { name, lacks, state, reason, since, mode, window } = agent;
   const why = describeAgentReason(agent);
-  if (state === 'exited') return reason === 'done' ? state : `${state}: ${why}`;
+  if (state === 'exited')
+    return `${reason === 'done' ? state : `${state}: ${why}`}${name === FIRST_AGENT ? '' : ` (${name})`}`;
   const age = formatDuration(Math.max(0, Date.now() - Date.parse(since)));
   const place = window ? `, tmux window ${window.id}` : mode === 'headless' ? ', headless' : '';
   const waiting = `${mode === 'headless' ? 'paused' : 'waiting for you'}: ${why}`;
-  return `${state === 'working' ? state : waiting} (${name}, ${age}${place})`;
+  const working = lacks.includes('states') ? 'running' : state;
+  const unguarded = lacks.includes('commitGuard') ? ', no commit guard' : '';
+  return `${state === 'working' ? working : waiting} (${name}, ${age}${place}${unguarded})`;
 }
 
 function describeGates({ state, sentBack, problem }: AgentGates): string {

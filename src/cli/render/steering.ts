@@ -11,6 +11,7 @@ const QUEUED = {
   dialog: 'The agent reads it once its dialog is answered.',
   agent: 'The agent has not confirmed it yet. It is kept until the agent does.',
   run: "The agent is not running, and another agent's message does not resume it. It is kept for its next run.",
+  exit: 'This agent takes no messages while it runs. It is kept for its next run.',
 } as const;
 
 export function renderSent({ results }: SendResult): string {

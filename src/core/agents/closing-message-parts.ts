@@ -39,6 +39,17 @@ export function isClosingMessage(message: string): boolean {
   return message.split('\n').some((line) => heading.test(line.replace(BULLET, '')));
 }
 
+/** The closing message or the questions at the end of a program's output. The rest may be anything, and is not for the ticket. */
+export function findClosingMessage(output: string): string | undefined {
+  const lines = printable(output).split('\n');
+  const lastLineOf = (label: string): number => {
+    const heading = headingPattern(label);
+    return lines.findLastIndex((line) => heading.test(line.replace(BULLET, '')));
+  };
+  const start = [lastLineOf('Changed'), lastLineOf('Needs input')].find((at) => at !== -1);
+  return start === undefined ? undefined : lines.slice(start).join('\n').trim();
+}
+
 function headingPattern(label: string): RegExp {
   return new RegExp(`^(?:#+ +${label}:? *$|[*_]*${label}(?::[*_]*|[*_]+:|[*_]+ *$)(.*))`, 'i');
 }

@@ -2,7 +2,7 @@
 import * as z from 'zod';
 import { treeOfFiles } from '../../git/snapshots.ts';
 import { hasCode } from '../../system/errors.ts';
-import type { AgentAnswer } from '../contracts/index.ts';
+import type { Agent, AgentAnswer, AgentQuestion } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
 import { worktreeVariables, type WorktreeFacts } from '../worktrees/index.ts';
 import { describeAllowedChecks, findAllowedChecks } from './allowed-checks.ts';
@@ -10,7 +10,8 @@ import type { WorktreeKey } from './launch/launch-record.ts';
 import { costBeforeLimit } from './limits/usage-limit.ts';
 import { addAgentCost } from './task.ts';
 import { UNTRUSTED_NOTICE } from './untrusted-text.ts';
-import { agentFor, agentName } from './choice/resolve-agent.ts';
+import { agentFor, agentName, resolveAgent } from './choice/resolve-agent.ts';
+import { isAgentThere } from './choice/require-agent.ts';
 
 export const FIX_CHECKS_PROMPT =
   'Checks fail on this branch, with the output below. Find the cause in the code and fix it with the smallest ' +
@@ -19,6 +20,7 @@ const LEAVE_NOTHING =
   'Every file that you leave changed is committed, so remove what a command leaves behind.';
 
 const answer = z.object({ summary: z.string().describe('What you changed and why, in one sentence.') });
+type FixerAnswer = z.infer<typeof answer>;
 
 export interface FixerTask {
   worktree: WorktreeFacts & { branch: string };
@@ -40,23 +42,21 @@ export interface FixerRun {
   costUsd: number;
 }
 
-/** If the agent is missing, a warning says how to install it. */
+/** If the default agent is missing, a warning says how to install it. One that was chosen and is missing throws. */
 export async function checkFixerInstalled(project: Project, worktree?: WorktreeKey | null): Promise<boolean> {
-  const agent = await agentFor(project, { role: 'fixer', worktree });
-  const isInstalled = await agent.isInstalled();
-  if (!isInstalled)
-    project.ui.warn(
-      `--fix needs ${agentName(project, { role: 'fixer', worktree })}, which is not installed.`,
-      agent.installHint,
-    );
-  return isInstalled;
+  const use = { role: 'fixer', worktree, onlyEdits: true } as const;
+  if (await isAgentThere(project, use)) return true;
+  const { installHint } = await agentFor(project, use);
+  project.ui.warn(`--fix needs ${agentName(project, use)}, which is not installed.`, installHint);
+  return false;
 }
 
 export async function runFixer(
   project: Project,
   { worktree, foreign, isBareCopy, role, paragraphs }: FixerTask,
 ): Promise<FixerRun> {
-  const agent = await agentFor(project, { role: 'fixer', worktree });
+  const use = { role: 'fixer', worktree, onlyEdits: !foreign } as const;
+  const agent = await agentFor(project, use);
   const { path: cwd, branch } = worktree;
   const before = await treeOfFiles(cwd);
   const checks = isBareCopy ? null : await findAllowedChecks(project, { path: cwd, foreign });
@@ -64,17 +64,20 @@ export async function runFixer(
   const running = allowed === null ? ['You cannot run commands.'] : [allowed, LEAVE_NOTHING];
   const prompt = [role, UNTRUSTED_NOTICE, ...running, ...paragraphs].join('\n\n');
   const env = worktreeVariables(project.repo, worktree);
-  const ask = (): Promise<AgentAnswer<z.infer<typeof answer>>> =>
-    agent.ask({
-      role: 'fixer',
-      cwd,
-      access: 'edit',
-      prompt,
-      answer,
-      foreign,
-      env,
-      commands: checks?.commands,
-    });
+  const question: AgentQuestion<FixerAnswer> = {
+    role: 'fixer',
+    cwd,
+    access: 'edit',
+    prompt,
+    answer,
+    foreign,
+    env,
+    commands: checks?.commands,
+  };
+  const ask = (): Promise<AgentAnswer<FixerAnswer>> =>
+    resolveAgent(project, use).abilities.answers
+      ? agent.ask(question)
+      : askByRunning(project, agent, question);
   try {
     const reply = await project.ui.track('fixer', ask, ({ ok }) => !ok);
     await addAgentCost(project.repo, branch, reply.costUsd, reply.tokens);
@@ -90,4 +93,18 @@ export async function runFixer(
     project.ui.warn('A usage limit interrupted the fixer, so its edits are checked as they are.');
     return { before, after, summary: null, costUsd };
   }
+}
+
+/** For an agent that gives no validated answers. The files tell what it did, so its exit code is answer enough. */
+async function askByRunning(
+  { settings }: Project,
+  agent: Agent,
+  { cwd, prompt, env = {}, commands = [] }: AgentQuestion<FixerAnswer>,
+): Promise<AgentAnswer<FixerAnswer>> {
+  const limits = { timeLimit: settings.agent.timeout, costLimitUsd: settings.agent.headless.max_cost };
+  const options = { ...limits, commands, onEvent: () => undefined };
+  const { failure, costUsd, lastMessage = '' } = await agent.runHeadless({ cwd, env, prompt }, options);
+  return failure === null
+    ? { ok: true, value: { summary: lastMessage }, costUsd }
+    : { ok: false, reason: failure, costUsd };
 }

@@ -8,16 +8,18 @@ import { withTurnCheckpoints } from '../checkpoints/index.ts';
 import { refuseUntrustedGates } from '../gates/index.ts';
 import type { Project } from '../project/index.ts';
 import { durationMs } from '../settings/index.ts';
-import { isAskingReason, readAgentReport, readWorktreeFacts } from '../worktrees/index.ts';
+import { isAskingReason, readWorktreeFacts } from '../worktrees/index.ts';
 import { checkFixerInstalled, runFixer } from './fixer.ts';
 import { whereAgentRuns } from './launch/claim-launch.ts';
-import { agentFolder } from './launch/launch-record.ts';
+import { agentFolder, readLaunchRecord } from './launch/launch-record.ts';
 import { runAgent } from './launch/launch.ts';
 import { checkMessageText, sendToAgent } from './messages/send-to-agent.ts';
 import { waitForAgents } from './status/agent-at-work.ts';
-import { isAgentRunning, readAgentStatus, type AgentStatus } from './status/agent-status.ts';
+import { isAgentRunning, readAgentStatus, takesNoMessages, type AgentStatus } from './status/agent-status.ts';
 import { UNTRUSTED_NOTICE } from './untrusted-text.ts';
-import { agentFor } from './choice/resolve-agent.ts';
+import { agentFor, agentName, resolveAgent } from './choice/resolve-agent.ts';
+import { conversationOf } from './launch/conversations.ts';
+import { shellWord } from '../../system/text.ts';
 
 interface BranchWorktree {
   path: string;
@@ -32,7 +34,7 @@ export interface AgentAssignment {
 }
 
 export interface HandedWork {
-  /** `busy`: it has the work, and has not finished. `unavailable`: no agent is installed, and a warning has said so. */
+  /** `busy`: it has the work, and has not finished. `unavailable`: no agent can take it, and a warning has said so. */
   status: 'done' | 'busy' | 'unavailable';
   /** The trees of the files before and after, and the paths that differ. They tell what it changed, whatever it says. */
   before: string;
@@ -59,10 +61,9 @@ export function handToAgent(
   return withChangedFiles(worktree, async () => {
     if (isAgentRunning(await readAgentStatus(project.repo, worktree)))
       return askRunningAgent(project, worktree, prompt);
+    if (await hasConversation(project, worktree)) return askResumedAgent(project, worktree, prompt);
     if (!(await checkFixerInstalled(project, worktree))) return { status: 'unavailable', summary: null };
-    return (await hasConversation(project, worktree))
-      ? askResumedAgent(project, worktree, prompt)
-      : askFixer(project, worktree, assignment);
+    return askFixer(project, worktree, assignment);
   });
 }
 
@@ -95,7 +96,16 @@ async function askRunningAgent(
   worktree: BranchWorktree,
   text: string,
 ): Promise<AgentReply> {
-  const wasIdle = (await readAgentStatus(project.repo, worktree))?.state !== 'working';
+  const before = await readAgentStatus(project.repo, worktree);
+  if (takesNoMessages(before)) {
+    // A second agent would edit the same files.
+    project.ui.warn(
+      `${agentName(project, { worktree })} is open in ${worktree.branch}, and takes no messages.`,
+      `Ask it yourself, or stop it and run the same command again: wt stop ${shellWord(worktree.branch)}`,
+    );
+    return { status: 'unavailable', summary: null };
+  }
+  const wasIdle = before?.state !== 'working';
   const { status } = await sendToAgent(project, worktree, text);
   // What a busy agent writes next is not only the answer to this message.
   if (!wasIdle || status === 'queued') return { status: 'busy', summary: null };
@@ -121,8 +131,13 @@ function waitForTurnToEnd(project: Project, worktree: BranchWorktree): Promise<A
 }
 
 async function hasConversation(project: Project, worktree: BranchWorktree): Promise<boolean> {
-  const conversation = readAgentReport(agentFolder(project.repo, worktree))?.conversation;
-  return Boolean(conversation && (await (await agentFor(project, { worktree })).canResume(conversation)));
+  const folder = agentFolder(project.repo, worktree);
+  const launch = await readLaunchRecord(folder);
+  if (launch === null) return false;
+  const conversation = conversationOf(folder, launch, resolveAgent(project, { worktree }).name);
+  if (conversation === undefined) return false;
+  const agent = await agentFor(project, { worktree });
+  return (await agent.isInstalled()) && agent.canResume(conversation);
 }
 
 async function askResumedAgent(

@@ -9,6 +9,7 @@
 export { isAgentAtWork, waitForAgents } from './status/agent-at-work.ts';
 export {
   isAgentRunning,
+  takesNoMessages,
   markRequestsShown,
   readAgentStatus,
   safeAgentText,
@@ -31,7 +32,12 @@ export {
   type WorktreeAgent,
 } from './choose-agents.ts';
 export { readBriefStatus, type BriefStatus } from './status/brief-status.ts';
-export { isClosingMessage, splitOffList, splitOffQuestions } from './closing-message-parts.ts';
+export {
+  isClosingMessage,
+  splitOffList,
+  findClosingMessage,
+  splitOffQuestions,
+} from './closing-message-parts.ts';
 export { postClosingMessage, publicAgentText, readClosingMessage } from './closing-message.ts';
 export { markAsNoteIfInJob } from './job-note.ts';
 export { correctionOf } from './status/correct-state.ts';
@@ -121,18 +127,26 @@ export {
   type PlanTask,
 } from './plan.ts';
 export { digestOfTicks, postingTicks, postTicks, withoutTicks } from './plan-ticks.ts';
+export { listAgentsAtLimit } from './limits/agents-at-limit.ts';
 export { postWaitingMessages } from './messages/post-messages.ts';
 export { describeDeniedCall, reportDeniedCalls } from './report-denied.ts';
 export {
   agentFor,
   agentName,
   canTakeRole,
+  isAgentChosen,
   resolveAgent,
   modelOf,
   type AgentUse,
 } from './choice/resolve-agent.ts';
-export { agentSetupOf, listAgentDefinitions } from './choice/known-agents.ts';
-export { checkAgentInstalled, requireAgent } from './launch/require-agent.ts';
+export { agentSetupOf, FIRST_AGENT, listAgentDefinitions } from './choice/known-agents.ts';
+export { checkAgentInstalled, isAgentThere, refuseOldAgent, requireAgent } from './choice/require-agent.ts';
+export { agentOfClaudeFlag, rememberAgent } from './choice/remember-agent.ts';
+export {
+  describeLackingAbilities,
+  listLackingAbilities,
+  refuseUnlessHeadless,
+} from './choice/lacking-abilities.ts';
 export type { HeadlessLimits } from './launch/run-headless.ts';
 export { resumeAgent } from './launch/resume-agent.ts';
 export {

@@ -48,3 +48,18 @@ export const EVERY_ABILITY: AgentAbilities = {
   cost: true,
   sandbox: true,
 };
+
+/** In the order in which a lack matters to a person. */
+export const AGENT_ABILITIES = [
+  'commitGuard',
+  'sandbox',
+  'readOnly',
+  'answers',
+  'headless',
+  'resume',
+  'states',
+  'messages',
+  'mcp',
+  'turnCheckpoints',
+  'cost',
+] as const satisfies readonly AgentAbility[];

@@ -9,6 +9,10 @@ export interface Agent {
   isInstalled(): Promise<boolean>;
   /** As the installed program gives it. Null if it does not run. */
   version(): Promise<string | null>;
+  /** The same from the installed files, without running it. Null if they do not tell. */
+  peekVersion?(): Promise<string | null>;
+  /** For an agent that has a program for each kind of run: one that is not installed. */
+  findMissingProgram?(): Promise<string | null>;
   /** One line on how to get it. */
   readonly installHint: string;
   /** What it cannot do in that folder for now, such as with hooks that the user has not trusted yet. */

@@ -8,6 +8,7 @@ export type {
   TrackerScope,
 } from './adapters.ts';
 export {
+  AGENT_ABILITIES,
   EVERY_ABILITY,
   type AgentAbilities,
   type AgentAbility,

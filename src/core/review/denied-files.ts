@@ -10,7 +10,9 @@ import { agentFor, canTakeRole, listAgentDefinitions } from '../agents/index.ts'
 export async function withoutDeniedContent(project: Project, diff: Diff, ownPath?: string): Promise<Diff> {
   const place = { cwd: ownPath ?? project.repo.mainPath, foreign: ownPath === undefined };
   // Agents of several vendors may read one briefing, so the rules of each count.
-  const readers = listAgentDefinitions(project).filter((definition) => canTakeRole(definition, 'reviewer'));
+  const readers = listAgentDefinitions(project).filter((definition) =>
+    canTakeRole(definition, { role: 'reviewer' }),
+  );
   const lists = readers.map(async ({ name }) => {
     const agent = await agentFor(project, { agent: name });
     return (await agent.findDeniedFiles?.(place, pathsInDiff(diff.files))) ?? [];

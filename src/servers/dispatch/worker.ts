@@ -1,4 +1,10 @@
-import { agentName } from '../../core/agents/index.ts';
+import {
+  agentFor,
+  agentName,
+  isAgentThere,
+  refuseUnlessHeadless,
+  resolveAgent,
+} from '../../core/agents/index.ts';
 import type { TicketScope } from '../../core/project/index.ts';
 import { durationMs } from '../../core/settings/index.ts';
 import { deliverWaitingWrites } from '../../core/tickets/index.ts';
@@ -65,8 +71,10 @@ export async function checkCanRunJobs(scope: TicketScope, needsBoard = true): Pr
     });
   }
   if (needsBoard) await requireBoard(scope);
-  const agent = await scope.services.agent(scope);
-  if (await agent.isInstalled()) return;
-  const message = `Jobs need ${agentName(scope)}, and ${scope.settings.agent.command} was not found.`;
-  throw failed('agent_missing', message, { hint: agent.installHint });
+  for (const use of [{ role: 'implementer' }, { role: 'planner' }] as const) {
+    if (await isAgentThere(scope, use)) continue;
+    const message = `Jobs need ${agentName(scope, use)}, and ${scope.settings.agent.command} was not found.`;
+    throw failed('agent_missing', message, { hint: (await agentFor(scope, use)).installHint });
+  }
+  refuseUnlessHeadless(resolveAgent(scope));
 }

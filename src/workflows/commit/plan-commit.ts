@@ -1,4 +1,4 @@
-import { agentFor, agentName, readPlan } from '../../core/agents/index.ts';
+import { agentFor, agentName, isAgentThere, readPlan } from '../../core/agents/index.ts';
 import { hintForGateReports, refuseUntrustedGates } from '../../core/gates/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import {
@@ -113,10 +113,11 @@ async function planReview(context: CommitContext, change: PendingChange): Promis
   const { diff } = change;
   const rules = project.settings.workflow.review;
   const chosen = chooseReviewLevel(diff.files, rules, options.review);
-  const agent = await agentFor(project, { role: 'reviewer', worktree });
-  const hasAgent = await agent.isInstalled();
+  const use = { role: 'reviewer', worktree } as const;
+  const agent = await agentFor(project, use);
   const isReviewed = chosen.level !== 'NONE';
-  const missing = `${agentName(project, { role: 'reviewer', worktree })} is not installed`;
+  const hasAgent = await (isReviewed ? isAgentThere(project, use) : agent.isInstalled());
+  const missing = `${agentName(project, use)} is not installed`;
   if (isReviewed && !hasAgent && rules.required) {
     const hint = agent.installHint;
     throw refused('review_required', `workflow.review.required is on, but ${missing}.`, { hint });

@@ -154,8 +154,10 @@ export function reopenWorktree(
 export async function createAndEnter(
   project: Project,
   argument: string | undefined,
-  { detach, repos, verify, startAgent, ...options }: CreateCommandOptions,
+  { detach, repos, verify, startAgent, agent, ...options }: CreateCommandOptions,
 ): Promise<CreateResult> {
+  const agents = startAgent || agent !== undefined ? await import('../../core/agents/index.ts') : null;
+  if (agent !== undefined) await agents?.requireAgent(project, { agent });
   let created: CreateResult;
   if (detach) {
     created = await createOrReopen(project, { ...options, branch: null, base: argument ?? options.base });
@@ -170,10 +172,11 @@ export async function createAndEnter(
       : await createWorktree(project, { ...named, offerToStack: true });
   }
   enterWorktree(project, created.path);
+  const chosen = agent ?? agents?.agentOfClaudeFlag(project, created);
+  await agents?.rememberAgent(project, created, chosen);
   if (project.dryRun) return created;
   if (verify) created.baseline = await (await import('./baseline.ts')).takeBaseline(project, created);
-  if (startAgent)
-    await (await import('../../core/agents/index.ts')).openAgent(project, created, { stdout: 'stderr' });
+  await agents?.openAgent(project, created, { stdout: 'stderr', agent: chosen });
   return created;
 }
 

@@ -45,5 +45,8 @@ export interface CreateCommandOptions extends Pick<CreateOptions, FlagOption> {
   /** Other repositories that get a worktree for the same branch. */
   repos?: readonly string[];
   verify?: boolean;
+  /** Starts Claude Code there. */
   startAgent?: boolean;
+  /** Starts the agent of this name there. */
+  agent?: string;
 }

@@ -22,10 +22,12 @@ export const failFinding = findingWith('fail');
 export const skippedFinding = findingWith('skipped');
 
 /** A check that throws has failed, and the others still run. */
-export function orFailure(check: () => Promise<DoctorFinding[]>): Promise<DoctorFinding[]> {
-  return check().catch((error: unknown) => {
-    if (isInterruption(error)) throw error;
-    if (!(error instanceof WtxError)) return [failFinding(messageOf(error))];
-    return [failFinding([error.message, ...error.details].join(' '), error.hint)];
-  });
+export function orFailure(check: () => DoctorFinding[] | Promise<DoctorFinding[]>): Promise<DoctorFinding[]> {
+  return Promise.resolve()
+    .then(check)
+    .catch((error: unknown) => {
+      if (isInterruption(error)) throw error;
+      if (!(error instanceof WtxError)) return [failFinding(messageOf(error))];
+      return [failFinding([error.message, ...error.details].join(' '), error.hint)];
+    });
 }

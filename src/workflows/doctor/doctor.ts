@@ -1,4 +1,4 @@
-import { agentName, resolveAgent, DESKTOP_NOTIFIER } from '../../core/agents/index.ts';
+import { DESKTOP_NOTIFIER } from '../../core/agents/index.ts';
 import { findStartPoint, readKnownBranches } from '../../core/branches/index.ts';
 import type { SignIn } from '../../core/contracts/index.ts';
 import type { Context, Project, TicketScope } from '../../core/project/index.ts';
@@ -31,6 +31,7 @@ import {
 import { findLeftovers } from './leftovers.ts';
 import { checkRemotes } from './remotes.ts';
 import { repositoryFileKinds, userFileKinds, type StoredFileKind } from './stored-file-kinds.ts';
+import { diagnoseAgents } from './agents.ts';
 
 export { okFinding, warnFinding, type DoctorFinding } from './diagnosis.ts';
 export { reportDamageUnless, storedFileKind, type StoredFileKind } from './stored-file-kinds.ts';
@@ -81,7 +82,7 @@ async function runChecks(context: Context, probes: DoctorProbes): Promise<Doctor
   const rest = await Promise.all([
     diagnose('remotes', () => Promise.resolve(project ? checkRemotes(project) : [])),
     diagnose('shell', () => probes.shell()),
-    diagnose('claude', async () => (scope ? checkAgent(scope) : needsSettings)),
+    diagnose('claude', async () => (scope ? diagnoseAgents(scope) : needsSettings)),
     diagnose('credentials', async () =>
       scope
         ? [...(await probes.signIns(scope)).map(checkSignIn), ...(await checkChosenTracker(scope))]
@@ -138,20 +139,6 @@ async function checkDesktopNotifier({ notify }: Settings): Promise<DoctorFinding
       'Install it, or turn notify.desktop off.',
     ),
   ];
-}
-
-async function checkAgent(scope: TicketScope): Promise<DoctorFinding[]> {
-  const label = resolveAgent(scope).name;
-  return [{ label, ...(await checkAgentRuns(scope)) }];
-}
-
-async function checkAgentRuns(scope: TicketScope): Promise<DoctorFinding> {
-  const agent = await scope.services.agent(scope);
-  const [name, hint] = [agentName(scope), agent.installHint];
-  if (!(await agent.isInstalled()))
-    return warnFinding(`${name} was not found, so nothing is planned, implemented or reviewed.`, hint);
-  const version = await agent.version();
-  return version === null ? failFinding(`${name} is there, but does not run.`, hint) : okFinding(version);
 }
 
 /** Being signed out is no fault, unless the setting `tracker` sends every ticket command to that service. */

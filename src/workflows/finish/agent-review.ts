@@ -93,8 +93,9 @@ async function reviewBranch(context: FinishContext, cwd: string, { files }: Diff
   const answerCache = context.isFork ? undefined : branchDataPath(repo, journal.branch, 'finish-review');
   const onCost = async (usd: number, tokens?: AgentTokens): Promise<unknown> =>
     answerCache && addAgentCost(repo, journal.branch, usd, tokens);
+  const worktree = context.isFork ? null : { path: journal.path ?? '', branch: journal.branch };
   const extras = { context: [...asks, ...intent] };
   return withDiffBriefing(project.repo, files, (briefing) =>
-    runReviewers({ project, cwd, briefing, foreign, answerCache, onCost }, reviewers, extras),
+    runReviewers({ project, worktree, cwd, briefing, foreign, answerCache, onCost }, reviewers, extras),
   );
 }

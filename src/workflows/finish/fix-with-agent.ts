@@ -49,7 +49,7 @@ export async function runWithAgentFixes(context: FinishContext, steps: readonly 
 export async function askAgentToFix(context: FinishContext, ...task: string[]): Promise<string[] | null> {
   if (context.fixesLeft === 0 || context.isFork) return null;
   const { project, journal, path, start } = context;
-  if (!(await checkFixerInstalled(project))) return null;
+  if (!(await checkFixerInstalled(project, { path, branch: journal.branch }))) return null;
   context.fixesLeft -= 1;
   const { branch, ticket, port } = journal;
   const where = { worktree: { path, branch, ticket, port }, foreign: start.foreign };

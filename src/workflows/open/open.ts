@@ -1,4 +1,12 @@
-import { agentName, openAgent, requireAgent, usesTmuxByDefault } from '../../core/agents/index.ts';
+import {
+  agentName,
+  agentOfClaudeFlag,
+  openAgent,
+  rememberAgent,
+  requireAgent,
+  usesTmuxByDefault,
+  type AgentUse,
+} from '../../core/agents/index.ts';
 import { runOperation, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import {
@@ -18,7 +26,7 @@ export { resumeCutOffAgents, type ResumeAllResult } from './resume-all.ts';
 const TOOLS = {
   agent: { name: agentName, open: openInAgent({ stdout: 'stderr' }) },
   'agent-in-tmux': {
-    name: (project: Project) => `${agentName(project)}, in a tmux window`,
+    name: (project: Project, use: AgentUse) => `${agentName(project, use)}, in a tmux window`,
     open: openInAgent({ mode: 'tmux' }),
   },
   editor: { name: () => 'your editor', open: openEditor },
@@ -35,22 +43,28 @@ export async function openWorktreeIn(
   project: Project,
   target: string | undefined,
   tool?: keyof typeof TOOLS,
+  asked: { agent?: string; claude?: boolean } = {},
 ): Promise<OpenResult> {
   const found = await resolveWorktree(project, target);
+  const agent = asked.claude ? agentOfClaudeFlag(project, found) : asked.agent;
+  if (agent !== undefined) await requireAgent(project, { agent });
   await adoptWorktree(project, found);
+  await rememberAgent(project, found, agent);
   const worktree = await readWorktreeFacts(project, found);
   const { name, open } = TOOLS[tool ?? ((await usesTmuxByDefault(project)) ? 'agent-in-tmux' : 'agent')];
-  const title = `Open ${worktree.path} in ${name(project)}`;
-  const step = { name: 'open', title, ownsTerminal: true, run: () => open(project, worktree) };
+  const title = `Open ${worktree.path} in ${name(project, { worktree, agent })}`;
+  const step = { name: 'open', title, ownsTerminal: true, run: () => open(project, worktree, agent) };
   const about = { command: 'open', subject: found.branch ?? found.path, unlogged: true };
   const steps = await runOperation(project, about, (operation) => operation.run([step]));
   return project.dryRun ? { ...worktree, steps } : worktree;
 }
 
-function openInAgent(options: Parameters<typeof openAgent>[2]): typeof openEditor {
-  return async (project, worktree) => {
-    await requireAgent(project, { worktree });
-    await openAgent(project, worktree, options);
+type Opener = (project: Project, worktree: WorktreeFacts, agent?: string) => Promise<void>;
+
+function openInAgent(options: Parameters<typeof openAgent>[2]): Opener {
+  return async (project, worktree, agent) => {
+    await requireAgent(project, { worktree, agent });
+    await openAgent(project, worktree, { ...options, agent });
   };
 }
 

@@ -29,7 +29,10 @@ export interface ResumeAllResult {
 export async function resumeCutOffAgents(project: Project): Promise<ResumeAllResult> {
   const all = await listWorktreeAgents(project);
   const agents = all.filter(({ status, launch }) => !isAgentRunning(status) && wasAgentCutOff(launch));
-  if (agents.length > 0) await requireAgent(project);
+  // One that is missing among several fails by itself, and the others are resumed.
+  const [first] = agents;
+  if (first && agents.every(({ status }) => status.name === first.status.name))
+    await requireAgent(project, first);
   if (agents.length > 0 && (await findProgram('tmux')) === null) {
     throw failed('program_missing', 'The agents need tmux for their windows, and tmux is not installed.', {
       details: agents.map(({ name }) => name),

@@ -52,7 +52,7 @@ export async function implementSteps(context: StartContext): Promise<Step[]> {
   }
   // A dry run opens no window, and lists the steps that the window would run.
   if (options.mode === 'tmux' && !project.dryRun) {
-    const title = `Run ${agentName(project, { worktree })} on ${worktree.ticket} and then the quality gates, ${PLACES.tmux}`;
+    const title = `Run ${agentName(project, { worktree, agent: options.agent })} on ${worktree.ticket} and then the quality gates, ${PLACES.tmux}`;
     return [{ ...step, title, run: () => openAgentWindow(project, worktree, { implement: true }) }];
   }
   const isUnattended = options.mode === 'headless' || options.chain === true;
@@ -72,7 +72,7 @@ function agentSteps(context: StartContext, isUnattended: boolean): Step[] {
   return [
     {
       name: 'implement',
-      title: `Run ${agentName(project, { worktree })} on ${worktree.ticket}, ${PLACES[options.mode]}`,
+      title: `Run ${agentName(project, { worktree, agent: options.agent })} on ${worktree.ticket}, ${PLACES[options.mode]}`,
       ownsTerminal: true,
       isDone: () => isUnattended && onlyNeedsVerifying(context),
       run: () => runImplementer(context),

@@ -1,6 +1,6 @@
 import {
-  checkAgentInstalled,
-  requireAgent,
+  refuseUnlessHeadless,
+  resolveAgent,
   usesTmuxByDefault,
   type AgentMode,
   type HeadlessLimits,
@@ -12,10 +12,13 @@ import { badUsage, failed } from '../../system/errors.ts';
 import { findProgram } from '../../system/find-program.ts';
 import type { OthersWorkAnswer } from './others-work.ts';
 import type { PersonReply } from './replies.ts';
+import { agentUseOf, checkAgents, checkPlanner, type TicketToStart } from './check-agents.ts';
 
 export interface StartOptions extends HeadlessLimits {
   /** False: no agent runs, not even the planner. */
   launch?: boolean;
+  /** The name of the agent that the ticket's worktree gets, and keeps. */
+  agent?: string;
   /** `only` stops before approval. */
   plan?: 'only' | 'skip';
   /** What to change in a plan that awaits approval. */
@@ -48,24 +51,33 @@ export interface StartOptions extends HeadlessLimits {
 }
 
 /** The options with the defaults that depend on the surroundings filled in. */
-export type ResolvedStartOptions = StartOptions & Required<Pick<StartOptions, 'launch' | 'mode'>>;
+export type ResolvedStartOptions = StartOptions &
+  Required<Pick<StartOptions, 'launch' | 'mode'>> & {
+    /** False: no agent that could plan is installed. */
+    hasPlanner?: boolean;
+  };
 
-/** Decides how the agents will run, and refuses now whatever would stop them half-way. `projects` has one for each ticket. */
+/** Decides how the agents will run, and refuses now whatever would stop them half-way. */
 export async function resolveLaunchOptions(
-  projects: readonly [Project, ...Project[]],
+  tickets: readonly [TicketToStart, ...TicketToStart[]],
   options: StartOptions,
 ): Promise<ResolvedStartOptions> {
-  const [first] = projects;
-  const launch = options.launch !== false && (await findAgent(first, options));
+  const [first, ...others] = tickets;
+  const projects = [first.project, ...others.map(({ project }) => project)] as const;
+  const launch = await checkAgents(tickets, options);
   const implementsNow = launch && options.plan !== 'only';
   const mode = options.mode ?? (await defaultMode(projects, options, implementsNow));
-  if (!implementsNow) return { ...options, mode, launch };
+  const hasPlanner = launch && (await checkPlanner(tickets, { ...options, mode }));
+  if (!implementsNow) return { ...options, mode, launch, hasPlanner };
 
   if (mode !== 'headless' && (options.timeLimit ?? options.costLimitUsd) !== undefined) {
     throw badUsage('bad_usage', '--timeout and --max-cost can limit only a headless agent.', {
       hint: 'Leave them out, or run the same command with --headless',
     });
   }
+  if (mode === 'headless')
+    for (const ticket of tickets)
+      refuseUnlessHeadless(resolveAgent(ticket.project, agentUseOf(ticket, options)));
   if (mode === 'tmux' && (await findProgram('tmux')) === null) {
     throw failed('program_missing', 'The agent needs tmux for its window, and tmux is not installed.', {
       hint: 'Install it, or run the same command with --headless or --no-launch',
@@ -74,7 +86,7 @@ export async function resolveLaunchOptions(
   if (mode === 'headless' || options.chain)
     for (const project of projects) await refuseUntrustedGates(project);
   if (options.chain) for (const project of projects) await checkCanShip(project);
-  return { ...options, mode, launch };
+  return { ...options, mode, launch, hasPlanner };
 }
 
 async function defaultMode(
@@ -92,17 +104,6 @@ async function defaultMode(
   throw badUsage('bad_usage', 'Several agents cannot share one terminal.', {
     hint: 'Leave out --no-tmux, or add --headless or --chain',
   });
-}
-
-/** A plain `start` does the rest if no agent is installed. One that asks for an agent's result cannot. */
-async function findAgent(
-  project: Project,
-  { mode, plan, chain, revise, reply }: StartOptions,
-): Promise<boolean> {
-  if (mode !== 'headless' && plan !== 'only' && !chain && (revise ?? reply) === undefined)
-    return checkAgentInstalled(project);
-  await requireAgent(project);
-  return true;
 }
 
 /** A missing remote or token is better found out before an agent has been paid. */

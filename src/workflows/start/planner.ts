@@ -56,15 +56,11 @@ export async function runPlanner(context: StartContext, revision?: PlanRevision)
     access: 'read',
     alsoReads: await ticketImageFolders(),
   } as const;
-  const result = await waitingOutLimits(
-    project,
-    `Planning ${worktree.ticket}`,
-    () =>
-      agent.ask(question).catch(async (error: unknown) => {
-        await addAgentCost(project.repo, worktree.branch, costBeforeLimit(error));
-        throw error;
-      }),
-    { use },
+  const result = await waitingOutLimits(project, `Planning ${worktree.ticket}`, () =>
+    agent.ask(question).catch(async (error: unknown) => {
+      await addAgentCost(project.repo, worktree.branch, costBeforeLimit(error));
+      throw error;
+    }),
   );
   await addAgentCost(project.repo, worktree.branch, result.costUsd, result.tokens);
   if (!result.ok) {

@@ -79,7 +79,7 @@ async function newPlanSteps(context: StartContext, ticket: Ticket, task: Task | 
   const { project, worktree, options } = context;
   const posted = findPostedPlan(ticket);
   const isSkipped = options.plan === 'skip';
-  const canPlan = posted !== null || options.launch;
+  const canPlan = posted !== null || (options.launch && options.hasPlanner !== false);
   // A dry run leaves the last round's plan in place, where a real one has archived it by now.
   const isPlanStale = project.dryRun && isCommittedStage(stageOf(task));
   const hasPlan = async (): Promise<boolean> => !isPlanStale && (await readPlan(worktree.path)) !== null;

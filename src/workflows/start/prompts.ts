@@ -1,15 +1,19 @@
 import {
+  agentFolder,
   describeAllowedChecks,
   describeFailures,
   fenceUntrusted,
   findAllowedChecks,
   PLAN_FILE,
+  readAgentStatus,
+  readLaunchRecord,
   readPlan,
   readTask,
   TICKET_FILE,
   UNTRUSTED_NOTICE,
 } from '../../core/agents/index.ts';
 import { readRecord } from '../../core/branches/index.ts';
+import type { AgentAbility } from '../../core/contracts/index.ts';
 import { untrustedCommands } from '../../core/settings/index.ts';
 import { MOST_SENT_BACK } from '../../core/worktrees/index.ts';
 import { FEEDBACK_FILE, readAgentFile } from './agent-files.ts';
@@ -20,6 +24,11 @@ import { quoteReply } from './replies.ts';
 const LONGEST_PART_BYTES = 28_000;
 
 const CONVENTIONS = 'Follow CLAUDE.md and AGENTS.md where the repository has them.';
+
+const GATES_AT_EXIT = 'Once you have exited, wtx runs these quality gates.';
+
+const MAY_BE_BEGUN =
+  'An earlier session may have begun this work. Look at `git status` first, and continue from what is there.';
 
 const RUN_CHECKS = 'Run these checks yourself before you end, and fix what they find.';
 
@@ -65,8 +74,10 @@ export async function plannerPrompt(
 
 export async function openingPrompt(context: StartContext, reply: string | null): Promise<string> {
   const plan = await readPlan(context.worktree.path);
+  const launch = await readLaunchRecord(agentFolder(context.project.repo, context.worktree));
   return paragraphs(
     `Implement ${context.worktree.ticket} in this worktree. ${CONVENTIONS}`,
+    launch?.followsAnother === true && MAY_BE_BEGUN,
     plan &&
       `A person has approved the plan in ${PLAN_FILE}. Work through its tasks in order, and tick each one in that ` +
         'file ("- [x]") as soon as it is done. If a task proves wrong, leave it open and say why.',
@@ -90,15 +101,20 @@ export async function resumingPrompt(context: StartContext, reply: string | null
   );
 }
 
+/** The prompt promises nothing that this launch's agent lacks. */
 async function rules(context: StartContext): Promise<(string | false | null)[]> {
-  const { project, options } = context;
+  const { project, options, worktree } = context;
   const gates = project.settings.workflow.quality_gates.flat();
+  const lacks = (await readAgentStatus(project.repo, worktree))?.lacks ?? [];
+  const isHeadless = options.mode === 'headless';
+  const whenChecked = lacks.includes('states') ? GATES_AT_EXIT : await whenGatesRun(context);
   return [
-    'Leave your changes uncommitted, and do not push: `wt commit` checks and commits them later. The `wtx` MCP ' +
-      'server reads other tickets.',
-    gates.length > 0 && `${await whenGatesRun(context)} They must pass:\n${gates.join('\n')}`,
-    ...(options.mode === 'headless' ? await unattendedRules(context) : [gates.length > 0 && RUN_CHECKS]),
-    CLOSING_MESSAGE,
+    'Leave your changes uncommitted, and do not push: `wt commit` checks and commits them later.' +
+      (lacks.includes('mcp') ? '' : ' The `wtx` MCP server reads other tickets.'),
+    gates.length > 0 && `${whenChecked} They must pass:\n${gates.join('\n')}`,
+    ...(isHeadless ? await unattendedRules(context, lacks) : [gates.length > 0 && RUN_CHECKS]),
+    // Without hooks, wtx never sees what is said in a terminal.
+    (isHeadless || !lacks.includes('states')) && CLOSING_MESSAGE,
   ];
 }
 
@@ -117,18 +133,25 @@ async function whenGatesRun({ project, worktree }: StartContext): Promise<string
   );
 }
 
-async function unattendedRules({ project, worktree }: StartContext): Promise<(string | false | null)[]> {
+async function unattendedRules(
+  { project, worktree }: StartContext,
+  lacks: readonly AgentAbility[],
+): Promise<(string | false | null)[]> {
   const foreign = (await readRecord(project.repo, worktree))?.untrusted;
   const checks = describeAllowedChecks(await findAllowedChecks(project, { path: worktree.path, foreign }));
   return [
-    'Nobody is watching. A command that needs permission will be denied: do not work around that, and say in your ' +
-      'closing message what you could not run.',
+    // wtx sets the permissions only of an agent that it can also hold to read-only.
+    lacks.includes('readOnly')
+      ? 'Nobody is watching. Say in your closing message what you could not run.'
+      : 'Nobody is watching. A command that needs permission will be denied: do not work around that, and say in your ' +
+        'closing message what you could not run.',
     'If you cannot continue without a decision that only a person can make, end your turn with the line "Needs input:" ' +
       'and a "- " item for each question. The answer may take hours, so prefer a sensible assumption, and state it.',
     checks,
     checks && RUN_CHECKS,
     project.settings.agent.headless.comment &&
       !foreign &&
+      !lacks.includes('mcp') &&
       `You may comment on ${worktree.ticket}, and on no other ticket, if people need to know something before you end.`,
   ];
 }

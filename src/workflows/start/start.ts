@@ -20,6 +20,7 @@ import { answerPlanner } from './questions.ts';
 import { replySteps } from './replies.ts';
 import { resultOfRun, type StartResult, type StartSeveralResult } from './result.ts';
 import { chainCommitStep, startInChain, startSideBySide, type WaitForTurn } from './several-tickets.ts';
+import { rememberAgent } from '../../core/agents/index.ts';
 
 export { runAgentWindow } from './implement-steps.ts';
 export { verifyTurn, type TurnVerdict } from './verify-turn.ts';
@@ -35,7 +36,7 @@ export async function start(
   given: StartOptions = {},
 ): Promise<StartResult | StartSeveralResult> {
   const [first, ...others] = await lookUpTickets(context, words, given);
-  const options = await resolveLaunchOptions([first.project, ...others.map(({ project }) => project)], given);
+  const options = await resolveLaunchOptions([first, ...others], given);
   if (!options.chain) for (const found of [first, ...others]) await confirmIfEnded(found);
   const runs: [TicketRun, ...TicketRun[]] = [await createTicketIfNeeded(first, options)];
   for (const found of others) runs.push(await createTicketIfNeeded(found, options));
@@ -61,6 +62,7 @@ function startTicket(run: TicketRun, options: ResolvedStartOptions, waitFor?: Wa
     const base = run.stackOn ?? options.base;
     const { path, port, steps } = await createWorktree(project, { branch, ticket: id, base, withChanges });
     const worktree = { path, branch, ticket: id, port };
+    await rememberAgent(project, worktree, options.agent);
     const context: StartContext = { project, options, ticket, worktree };
     run.worktree = worktree;
     run.stepLists.push(steps, operation.steps);

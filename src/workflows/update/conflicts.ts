@@ -7,6 +7,7 @@
  *     gates           What an agent has resolved is checked.
  */
 import {
+  agentName,
   checkFixerInstalled,
   isAgentRunning,
   isAgentTheCaller,
@@ -86,8 +87,9 @@ async function isToBeResolved(context: BranchContext, conflict: WtxError): Promi
   if (context.mayFix) {
     const agent = worktree && (await readWorktreeAgent(project, worktree));
     if (agent !== null && isAgentTheCaller(agent)) return true;
+    const fixer = agentName(project, { role: 'fixer', worktree, onlyEdits: true });
     if (
-      !(await run.once('agent', () => checkFixerInstalled(project))) &&
+      !(await run.once(`agent ${fixer}`, () => checkFixerInstalled(project, worktree))) &&
       !isAgentRunning(agent?.status ?? null)
     )
       return leaveConflicts === true;

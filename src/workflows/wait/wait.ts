@@ -41,6 +41,11 @@ export async function wait(project: Project, options: WaitOptions): Promise<Wait
   // An agent that exited long ago would otherwise end every `wait --any` at once.
   const watched = any && all ? chosen.filter(({ status }) => isAgentRunning(status)) : chosen;
   const worktrees = watched.map(({ worktree }) => worktree);
+  for (const { name, status } of watched)
+    if (status.state === 'working' && status.mode !== 'headless' && status.lacks.includes('states'))
+      project.ui.note(
+        `${status.name} does not tell when it is done, so ${name} is waited for until it exits.`,
+      );
   const until = any ? 'some' : 'every';
   const { resting, working, isOver } = await waitForAgents(project, worktrees, {
     until,

@@ -4,6 +4,7 @@ import { findProgram } from '../../../system/find-program.ts';
 import { runJob } from '../../../system/process.ts';
 import { expandHome } from '../../../system/user-directories.ts';
 import { askClaude } from './ask.ts';
+import { peekClaudeVersion } from './installed-version.ts';
 import { conversationHasMessages, launchClaude, runClaudeHeadless } from './launch.ts';
 import { escapeMentions } from './mentions.ts';
 import { claudeTranscriptHas, postToClaudeInbox } from './messages.ts';
@@ -32,6 +33,7 @@ export function claudeAgent(scope: AgentScope, configured: AgentSetup = scope.se
       const job = await runJob(settings.command, ['--version'], { cwd: '/', timeoutMs: 20_000 });
       return job.exitCode === 0 ? job.stdout.trim() : null;
     },
+    peekVersion: () => peekClaudeVersion(settings.command),
     launch: (session) => launchClaude(settings, withSafePrompt(session)),
     runHeadless: (session, options) => runClaudeHeadless(settings, withSafePrompt(session), options),
     canResume: conversationHasMessages,

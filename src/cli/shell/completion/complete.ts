@@ -41,13 +41,23 @@ const CONTROL_CHARACTER = /\p{Cc}/gu;
 
 type NameReader = (directory: string) => RepositoryNames | null | Promise<RepositoryNames>;
 
-/** The reply to one Tab. Null if it needs names that `readNames` cannot give. */
-export async function completeLine(input: CompletionInput, readNames: NameReader): Promise<string | null> {
+/** The reply to one Tab. Null if it needs names that `readNames` cannot give, or agents and `listAgents` is not given. */
+export async function completeLine(
+  input: CompletionInput,
+  readNames: NameReader,
+  listAgents?: (directory: string) => Promise<Candidate[]>,
+): Promise<string | null> {
   const { candidates, source, directory, prefix } = completionOfferFor(readCatalog(), input.line);
   if (source === 'files' || source === 'directories') return source;
-  const names = source && (await readNames(directory));
-  if (names === null) return null;
-  const all = source && names ? [...candidates, ...repositoryCandidates(source, names)] : candidates;
+  const lookUp = async (): Promise<Candidate[] | null> => {
+    if (source === undefined) return [];
+    if (source === 'agents') return listAgents?.(directory) ?? null;
+    const names = await readNames(directory);
+    return names && repositoryCandidates(source, names);
+  };
+  const found = await lookUp();
+  if (found === null) return null;
+  const all = [...candidates, ...found];
   const prefixed = all.map(({ value, description }) => ({ value: prefix + value, description }));
   return formatCompletionReply(input, prefixed);
 }

@@ -23,7 +23,7 @@ export function listAgentDefinitions({ services, settings }: AgentChoiceScope): 
   return [...definitions.agents, ...programs];
 }
 
-export function isBuiltInAgent({ services }: Pick<AgentChoiceScope, 'services'>, name: string): boolean {
+function isBuiltInAgent({ services }: Pick<AgentChoiceScope, 'services'>, name: string): boolean {
   return services.definitions?.agents.some((definition) => definition.name === name) ?? name === FIRST_AGENT;
 }
 
@@ -35,7 +35,10 @@ export function requireAgentDefinition(
 ): AgentDefinition {
   const known = listAgentDefinitions(scope);
   const found = known.find((definition) => definition.name === name);
-  if (found !== undefined) return found;
+  if (found !== undefined) {
+    checkAgentEntry(scope, name);
+    return found;
+  }
   const names = known.map((definition) => definition.name);
   const meant = closestMatch(name.toLowerCase(), names);
   throw badUsage(
@@ -44,10 +47,25 @@ export function requireAgentDefinition(
     {
       hint:
         meant === null
-          ? `Choose one of ${names.join(', ')}, or add the program under \`agents:\` in your settings.`
+          ? `Add the program under \`agents:\` in your settings, or choose one of these: ${names.join(', ')}`
           : `Did you mean ${meant}?`,
     },
   );
+}
+
+/** The schema cannot tell a built-in agent's entry from a program's. */
+function checkAgentEntry(scope: AgentChoiceScope, name: string): void {
+  const { agents } = scope.settings;
+  if (!Object.hasOwn(agents, name)) return;
+  const { command, open, headless } = agents[name] ?? {};
+  if (!isBuiltInAgent(scope, name) && command === undefined)
+    throw badUsage('bad_settings', `agents.${name} names no program.`, {
+      hint: `Give it one in your settings, such as: command: [${name}, "{.prompt}"]`,
+    });
+  if (isBuiltInAgent(scope, name) && ((command?.length ?? 1) > 1 || (open ?? headless) !== undefined))
+    throw badUsage('bad_settings', `agents.${name} is built in, so wtx chooses its arguments.`, {
+      hint: 'Leave only the program in its `command`, or give your own argument lists another name.',
+    });
 }
 
 /** The agent that `agent.command` runs. A program that none is named after, such as a wrapper script, is the default. */

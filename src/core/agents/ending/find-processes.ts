@@ -129,7 +129,9 @@ async function findAgent(
   const main = await launchedIn(path, candidates, launch.launchId);
   if (main.length === 0) return null;
   const { state, report } = agentPresence(folder, launch);
-  const isWorking = launch.mode === 'headless' || (report !== null && state === 'working');
+  // An agent that reports no states may be working at any time.
+  const isUnknown = launch.lacks?.includes('states') === true && report === null;
+  const isWorking = launch.mode === 'headless' || isUnknown || (report !== null && state === 'working');
   const children = await withoutOtherLaunches(table, descendantsOf(table, main));
   return { folder, launch, isWorking, isSilent: report === null, main, children };
 }

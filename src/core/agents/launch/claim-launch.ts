@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
 import { refused } from '../../../system/errors.ts';
 import { identifyProcess, isAlive } from '../../../system/liveness.ts';
 import { serverPidIn } from '../../../system/tmux.ts';
 import type { Project } from '../../project/index.ts';
-import { saveLastLaunch } from '../../worktrees/index.ts';
+import { AGENT_REPORT_FILE, readAgentReport, saveLastLaunch } from '../../worktrees/index.ts';
 import { isAgentRunning, statusOfLaunch, type AgentStatus } from '../status/agent-status.ts';
 import {
   agentFolder,
@@ -15,9 +17,13 @@ import {
   type WorktreeKey,
 } from './launch-record.ts';
 import { resolveAgent } from '../choice/resolve-agent.ts';
+import { conversationOf, setAsideFor } from './conversations.ts';
+import { inspectAgentToLaunch } from './launch-abilities.ts';
 
 export interface LaunchClaim extends Pick<LaunchRecord, 'skipsBrief'> {
   mode: AgentMode;
+  /** The name given with `--agent`. */
+  agent?: string;
   /** The ID of the launch that opened this process's tmux window or started it in the background, which this process now supervises. */
   handover?: string;
   /** The caller checks the work next, notifies the person of the outcome, and calls `recordWorkVerified`. */
@@ -28,10 +34,15 @@ export interface LaunchClaim extends Pick<LaunchRecord, 'skipsBrief'> {
 export async function claimLaunch(
   project: Project,
   worktree: WorktreeKey,
-  { mode, handover, skipsBrief, isVerifiedAfter: awaitsVerifying }: LaunchClaim,
+  { mode, agent: asked, handover, skipsBrief, isVerifiedAfter: awaitsVerifying }: LaunchClaim,
 ): Promise<LaunchRecord> {
   const folder = agentFolder(project.repo, worktree);
-  const agentName = resolveAgent(project, { worktree }).name;
+  // The launch that is handed over has been looked at by the wtx that claimed it.
+  const isHandedOver = handover !== undefined && (await readLaunchRecord(folder))?.launchId === handover;
+  const inspected = isHandedOver
+    ? null
+    : await inspectAgentToLaunch(project, worktree, { mode, agent: asked });
+  const agentName = inspected?.agentName ?? resolveAgent(project, { worktree }).name;
   const supervisor = identifyProcess(process.pid);
   const launch = await replaceLaunchRecord(folder, (last) => {
     if (last !== null && last.launchId === handover)
@@ -52,10 +63,18 @@ export async function claimLaunch(
       skipsBrief,
       awaitsVerifying,
       agentName,
+      lacks: inspected?.lacks.length ? inspected.lacks : undefined,
+      followsAnother: (last !== null && conversationOf(folder, last, agentName) === undefined) || undefined,
+      setAside: setAsideFor(folder, last, agentName),
       expectsPrompt: true,
       countedUsd: last?.countedUsd ?? 0,
     };
   });
+  // Another agent's report would pass its last words off as this one's.
+  const reported = readAgentReport(folder)?.conversation.id;
+  if (launch.setAside?.some((each) => each.agentName !== agentName && each.conversation.id === reported))
+    await rm(join(folder, AGENT_REPORT_FILE), { force: true });
+  inspected?.warn();
   saveLastLaunch(worktree.path, folder, launch.launchId);
   return launch;
 }

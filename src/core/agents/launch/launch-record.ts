@@ -41,6 +41,16 @@ const schema = z.object({
   /** The supervisor checks the work once the agent has exited, and has not finished that. */
   awaitsVerifying: z.boolean().optional(),
   agentName: z.string().optional(),
+  /** The abilities that it lacked when it was launched. They are plain text, since a later release may know more. */
+  lacks: z.array(z.string()).optional(),
+  /** An agent ran here before, and this one does not have its conversation. */
+  followsAnother: z.boolean().optional(),
+  /** The last conversation of each other agent that this worktree has had. */
+  setAside: z
+    .array(
+      z.object({ agentName: z.string(), conversation: z.object({ id: z.string(), transcript: z.string() }) }),
+    )
+    .optional(),
   /** It is starting, and needs nobody until it has had a turn. False once it has been opened without a prompt. */
   expectsPrompt: z.boolean().optional(),
   /** When it was found to be asking something before its first turn. */

@@ -36,13 +36,14 @@ import { composeOpeningPrompt, dropOpeningMessages, settleMailbox } from '../mes
 import { runPausingAtLimits } from '../limits/pause-headless.ts';
 import { AFTER_LIMIT_PROMPT } from '../limits/usage-limit.ts';
 import { forgetRequests } from '../messages/pending-requests.ts';
-import { checkAgentInstalled } from './require-agent.ts';
+import { checkAgentInstalled } from '../choice/require-agent.ts';
 import { AFTER_SILENCE_PROMPT, restartingIfSilent } from './restart-if-silent.ts';
 import { runHeadlessAgent, type HeadlessLimits } from './run-headless.ts';
 import { superviseAgent } from './supervise.ts';
-import { readWorktreeTask, stageOf } from '../task.ts';
 import { openAgentWindow } from './tmux-window.ts';
-import { agentFor, agentName } from '../choice/resolve-agent.ts';
+import { agentFor, agentName, resolveAgent } from '../choice/resolve-agent.ts';
+import { conversationOf } from './conversations.ts';
+import { needsCommitGuard } from './launch-abilities.ts';
 
 /** What a program exits with after SIGHUP, SIGKILL and SIGTERM. */
 const SIGNAL_EXIT_CODES = [129, 137, 143];
@@ -53,6 +54,10 @@ export interface RunAgentOptions extends LaunchClaim, HeadlessLimits, Pick<Agent
   prompt?: (isResumed: boolean) => Promise<string>;
 }
 
+export interface OpenAgentOptions extends Pick<RunAgentOptions, 'stdout' | 'agent'> {
+  mode?: 'terminal' | 'tmux';
+}
+
 /**
  * Opens the worktree's agent for a person, resuming its last conversation. If it is already running or is not
  * installed, a note says so and nothing starts.
@@ -60,13 +65,13 @@ export interface RunAgentOptions extends LaunchClaim, HeadlessLimits, Pick<Agent
 export async function openAgent(
   project: Project,
   worktree: WorktreeFacts,
-  { mode = 'terminal', stdout }: { mode?: 'terminal' | 'tmux'; stdout?: RunAgentOptions['stdout'] } = {},
+  { mode = 'terminal', stdout, agent }: OpenAgentOptions = {},
 ): Promise<void> {
-  if (project.dryRun || !(await checkAgentInstalled(project, { worktree }))) return;
-  const agent = await readAgentStatus(project.repo, worktree);
-  if (isAgentRunning(agent)) noteAgentRunning(project, agent);
-  else if (mode === 'tmux') await openAgentWindow(project, worktree);
-  else if ((await unlessCode(runAgent(project, worktree, { mode, stdout }), 'agent_stopped')) === null)
+  if (project.dryRun || !(await checkAgentInstalled(project, { worktree, agent }))) return;
+  const status = await readAgentStatus(project.repo, worktree);
+  if (isAgentRunning(status)) noteAgentRunning(project, status);
+  else if (mode === 'tmux') await openAgentWindow(project, worktree, { agent });
+  else if ((await unlessCode(runAgent(project, worktree, { mode, stdout, agent }), 'agent_stopped')) === null)
     project.ui.note('The agent was stopped.');
 }
 
@@ -141,10 +146,11 @@ async function runSession(
   const { launchId, skipsBrief } = options;
   const agent = await agentFor(project, { worktree });
   const folder = agentFolder(project.repo, worktree);
-  const conversation = readAgentReport(folder)?.conversation;
+  const { name, abilities } = resolveAgent(project, { worktree });
+  const conversation = conversationOf(folder, await readLaunchRecord(folder), name);
   const resume = conversation && (await agent.canResume(conversation)) ? conversation.id : undefined;
-  const [stage, record, alsoReads] = await Promise.all([
-    readWorktreeTask(project.repo, worktree).then(stageOf),
+  const [needsGuard, record, alsoReads] = await Promise.all([
+    needsCommitGuard(project, worktree),
     readRecord(project.repo, worktree),
     ticketImageFolders(),
   ]);
@@ -159,7 +165,7 @@ async function runSession(
   const session: AgentSession = {
     cwd: worktree.path,
     name: worktree.ticket ?? undefined,
-    guarded: stage !== null && project.settings.workflow.user_testing === 'required',
+    guarded: needsGuard && abilities.commitGuard,
     foreign: record?.untrusted,
     alsoReads,
     env: {
@@ -174,7 +180,7 @@ async function runSession(
   };
   const { mode } = options;
   const run = (): Promise<void> =>
-    superviseAgent(project, { worktree, launchId, mode, session, agent }, () =>
+    superviseAgent(project, { worktree, launchId, mode, session, agent, hasStates: abilities.states }, () =>
       mode === 'headless'
         ? runHeadlessAgent(project, { worktree, launchId, session, limits: options })
         : runInTerminal(project, worktree, agent, session),

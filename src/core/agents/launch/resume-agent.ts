@@ -8,9 +8,10 @@ import type { Project } from '../../project/index.ts';
 import { readWorktreeFacts } from '../../worktrees/index.ts';
 import { claimLaunch, recordLaunchEnd } from './claim-launch.ts';
 import { agentFolder, amendLaunchRecord, type AgentMode, type WorktreeKey } from './launch-record.ts';
-import { requireAgent } from './require-agent.ts';
+import { requireAgent } from '../choice/require-agent.ts';
 import { readStage } from '../task.ts';
 import { openAgentWindow } from './tmux-window.ts';
+import { resolveAgent } from '../choice/resolve-agent.ts';
 
 /**
  * Resumes a conversation with nothing but its waiting messages, and returns at once. It gets a tmux window, unless it
@@ -21,7 +22,10 @@ export async function resumeAgent(project: Project, key: WorktreeKey, lastMode: 
   const worktree = await readWorktreeFacts(project, key);
   const stage = worktree.branch === null ? null : await readStage(project.repo, worktree.branch);
   const implement = stage === 'implementing' || stage === 'awaiting_user_test';
-  if (lastMode !== 'headless' && (await findProgram('tmux')) !== null)
+  const { displayName, abilities } = resolveAgent(project, { worktree });
+  if (!abilities.resume)
+    project.ui.note(`${displayName} cannot resume a conversation, so it begins a new one.`);
+  if ((lastMode !== 'headless' || !abilities.headless) && (await findProgram('tmux')) !== null)
     return openAgentWindow(project, worktree, { implement, skipsBrief: true });
 
   // A headless agent may run the gates unasked.

@@ -26,6 +26,8 @@ export interface SupervisedSession {
   mode: AgentMode;
   session: AgentSession;
   agent: Agent;
+  /** Without them it counts as working for as long as it runs. */
+  hasStates: boolean;
 }
 
 const LOOK_EVERY_MS = 250;
@@ -55,7 +57,7 @@ export async function superviseAgent(
 
 async function recordSessionStart(
   folder: string,
-  { launchId, session: { prompt, resume } }: SupervisedSession,
+  { launchId, hasStates, session: { prompt, resume } }: SupervisedSession,
 ): Promise<void> {
   await amendLaunchRecord(folder, launchId, ({ countedUsd }) => {
     if (
@@ -66,7 +68,7 @@ async function recordSessionStart(
       const source = { launchId: '', conversationId: resume, isInteractive: false };
       countAgentUsage(folder, source, () => ({ totalUsd: countedUsd }));
     }
-    return { expectsPrompt: prompt !== undefined, countedUsd: 0 };
+    return { expectsPrompt: prompt !== undefined || !hasStates, countedUsd: 0 };
   });
 }
 
@@ -121,6 +123,7 @@ class AgentWatcher {
     this.looks += 1;
     const presence = peekAgentPresence(this.folder);
     if (presence === null || presence.state === 'exited') return;
+    if (!this.supervised.hasStates) return this.showState('running');
     const { report, reason } = presence;
     if (report === null && this.looks % LOOKS_PER_PANE_READ === 0 && this.adoptIfUnhooked()) return;
     if (report !== null && this.isUnhooked) await this.feeder.confirmFrom(report.conversation);

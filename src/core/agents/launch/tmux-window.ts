@@ -23,10 +23,14 @@ import { agentFolder, amendLaunchRecord, readLaunchRecord } from './launch-recor
 export async function openAgentWindow(
   project: Project,
   worktree: WorktreeFacts,
-  { implement = false, skipsBrief }: { implement?: boolean; skipsBrief?: boolean } = {},
+  {
+    implement = false,
+    skipsBrief,
+    agent,
+  }: { implement?: boolean; skipsBrief?: boolean; agent?: string } = {},
 ): Promise<void> {
   const folder = agentFolder(project.repo, worktree);
-  const { launchId } = await claimLaunch(project, worktree, { mode: 'tmux', skipsBrief });
+  const { launchId } = await claimLaunch(project, worktree, { mode: 'tmux', skipsBrief, agent });
   const { pid, ...window } = await openWindow({
     name: worktree.ticket ?? worktree.branch ?? 'agent',
     cwd: worktree.path,

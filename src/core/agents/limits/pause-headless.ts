@@ -47,7 +47,6 @@ export async function runPausingAtLimits<T>(
   };
   const subject = worktree.ticket ?? worktree.branch ?? 'The agent';
   return waitingOutLimits(project, subject, tryToRun, {
-    use: { worktree },
     onPause,
     whilePaused: checkStillWanted,
   });

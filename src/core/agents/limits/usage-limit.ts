@@ -41,8 +41,16 @@ export async function readUsageLimit(agent: Account): Promise<UsageLimit | null>
 
 /** Whether the limit with this end still holds. A status has no settings to name the account by, so each is looked at. */
 export function isLimitInForce(endsAt: string): boolean {
+  return Date.parse(endsAt) > Date.now() && findLimitedAccount(endsAt) !== null;
+}
+
+/** The account whose limit ends then. Null if that limit has been cleared or replaced. */
+export function findLimitedAccount(endsAt: unknown): Account | null {
   const endOf = (file: string): string | null => textField(peekJson(limitsPath(file)), 'endsAt');
-  return Date.parse(endsAt) > Date.now() && listFolderOrEmpty(limitsPath()).map(endOf).includes(endsAt);
+  const file = listFolderOrEmpty(limitsPath()).find(
+    (name) => name.endsWith('.json') && endOf(name) === endsAt,
+  );
+  return file === undefined ? null : { account: file.replace(/\.json$/, '') };
 }
 
 export function recordUsageLimit(agent: Account, reached: ReachedLimit): Promise<UsageLimit> {

@@ -1,18 +1,21 @@
 // Work that nobody watches waits for a usage limit to end. A command that a person waits for fails at once instead.
-import { hasCode } from '../../../system/errors.ts';
+import { hasCode, WtxError } from '../../../system/errors.ts';
 import { sleep } from '../../../system/interruption.ts';
 import type { Project } from '../../project/index.ts';
 import { DISPATCH_JOB_VARIABLE } from '../../worktrees/index.ts';
-import { CLEAR_LIMIT_HINT, describeUsageLimit, readUsageLimit, type UsageLimit } from './usage-limit.ts';
-import { agentFor, type AgentUse } from '../choice/resolve-agent.ts';
+import {
+  CLEAR_LIMIT_HINT,
+  describeUsageLimit,
+  findLimitedAccount,
+  readUsageLimit,
+  type UsageLimit,
+} from './usage-limit.ts';
 
 const LOOK_EVERY_MS = 1000;
 /** Refusals that name no end and last this long are no limit that will pass, but a matter for a person. */
 const LONGEST_ESTIMATED_MS = 24 * 3_600_000;
 
 interface LimitWatcher {
-  /** Whose limit it would be. */
-  use?: AgentUse;
   /** Told of each pause, also of one that is left to dispatch. */
   onPause?: (limit: UsageLimit) => Promise<void>;
   /** Called every second of a pause. It ends the wait by throwing. */
@@ -24,16 +27,17 @@ export async function waitingOutLimits<T>(
   project: Project,
   subject: string,
   work: () => Promise<T>,
-  { use, onPause, whilePaused }: LimitWatcher = {},
+  { onPause, whilePaused }: LimitWatcher = {},
 ): Promise<T> {
   for (;;) {
     try {
       return await work();
     } catch (error) {
       if (!hasCode(error, 'usage_limit')) throw error;
-      const agent = await agentFor(project, use);
-      const limit = await readUsageLimit(agent);
-      if (limit === null) continue;
+      // The work may have several agents, and only the one that was refused is waited for.
+      const agent = findLimitedAccount(error instanceof WtxError && error.data.resumesAt);
+      const limit = agent && (await readUsageLimit(agent));
+      if (agent === null || limit === null) continue;
       await onPause?.(limit);
       const isHopeless = limit.isEstimate && Date.now() - Date.parse(limit.reachedAt) > LONGEST_ESTIMATED_MS;
       if (isHopeless || process.env[DISPATCH_JOB_VARIABLE] !== undefined) throw error;

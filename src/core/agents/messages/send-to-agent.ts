@@ -47,8 +47,8 @@ export interface MessageDelivery {
   /** `delivered` only with the agent's receipt. `queued` is stored, and reaches the agent as soon as it can read. */
   status: 'delivered' | 'queued' | 'resumed';
   messageId: string;
-  /** What a queued message waits for: the agent's next step, the answer to its dialog, any sign of life, or its next run. */
-  waitsFor: 'step' | 'dialog' | 'agent' | 'run' | null;
+  /** What a queued message waits for: the agent's next step, the answer to its dialog, any sign of life, its next run, or the exit of an agent that takes no messages. */
+  waitsFor: 'step' | 'dialog' | 'agent' | 'run' | 'exit' | null;
 }
 
 /** Gives a worktree's agent a message exactly once, and resumes its conversation if it is not running. */
@@ -171,9 +171,10 @@ async function deliver(project: Project, worktree: WorktreeKey, id: string): Pro
   }
 }
 
-function findObstacle(folder: string, launch: LaunchRecord): 'exited' | 'step' | 'dialog' | 'agent' {
-  const { state, reason } = statusOfLaunch(folder, launch);
+function findObstacle(folder: string, launch: LaunchRecord): 'exited' | 'exit' | 'step' | 'dialog' | 'agent' {
+  const { state, reason, lacks } = statusOfLaunch(folder, launch);
   if (state === 'exited') return 'exited';
+  if (lacks.includes('messages')) return 'exit';
   if (isAskingReason(reason)) return 'dialog';
   return state === 'working' ? 'step' : 'agent';
 }

@@ -23,10 +23,13 @@ import { isLimitInForce } from '../limits/usage-limit.ts';
 import { markRequestShown, readPendingRequest, type AgentRequest } from '../messages/pending-requests.ts';
 import { readAgentUsage } from './usage.ts';
 import { FIRST_AGENT } from '../choice/known-agents.ts';
+import { AGENT_ABILITIES, type AgentAbility } from '../../contracts/index.ts';
 
 export interface AgentStatus {
   /** Which agent it is, such as `claude`. */
   name: string;
+  /** What it could not do when it was launched, such as `commitGuard`. Without `states`, it is `working` until it exits. */
+  lacks: AgentAbility[];
   state: AgentState;
   /** Why it waits or has exited. Null while it works. */
   reason: AgentReason | null;
@@ -64,6 +67,11 @@ export function isAgentRunning(
   return agent !== null && agent.state !== 'exited';
 }
 
+/** Whether it is open for a person, and would not see a message before its next run. */
+export function takesNoMessages(agent: AgentStatus | null): boolean {
+  return isAgentRunning(agent) && agent.mode !== 'headless' && agent.lacks.includes('messages');
+}
+
 export function statusOfLaunch(folder: string, launch: LaunchRecord): AgentStatus {
   const { launchId, mode, ending, window, heldUpAt } = launch;
   const { state, reason, pid, report } = agentPresence(folder, launch);
@@ -76,6 +84,7 @@ export function statusOfLaunch(folder: string, launch: LaunchRecord): AgentStatu
     reason === 'limit' ? (launch.pausedUntil ?? limitEndAfter(folder, report?.since ?? '')) : null;
   return {
     name: launch.agentName ?? FIRST_AGENT,
+    lacks: AGENT_ABILITIES.filter((ability) => launch.lacks?.includes(ability)),
     state,
     reason,
     lastMessage: message === undefined ? null : safeAgentText(message, { reason }),

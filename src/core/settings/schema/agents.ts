@@ -41,6 +41,7 @@ const agentEntry = z.object({
     .describe(
       'The program and its arguments, with `{.prompt}` for the prompt. For a built-in agent, only the program.',
     ),
+  open: argumentList.optional().describe('The same for when there is no prompt, as in `wt open`.'),
   headless: argumentList.optional().describe('The same for a run with nobody watching.'),
   models: z
     .object({
@@ -70,6 +71,8 @@ function findTemplateProblem([program = '', ...rest]: readonly string[]): string
     return 'it names no program. Write a list that starts with one, such as [gemini, -i, "{.prompt}"]';
   if (program.match(PLACEHOLDER) !== null)
     return 'expected a list with one item for each argument, such as [gemini, -i, "{.prompt}"]';
+  if (program.includes('/') && !program.startsWith('/'))
+    return 'a relative path would run a file of the worktree. Give a name on PATH, or an absolute path';
   for (const word of rest) {
     const unknown = word.match(PLACEHOLDER)?.find((found) => found !== PROMPT_PLACEHOLDER);
     if (unknown !== undefined)

@@ -1,5 +1,10 @@
 import { hostname } from 'node:os';
-import { describeUsageLimit, readUsageLimit, type UsageLimit } from '../../../core/agents/index.ts';
+import {
+  describeUsageLimit,
+  listAgentsAtLimit,
+  resolveAgent,
+  type UsageLimit,
+} from '../../../core/agents/index.ts';
 import { openTicketScope } from '../../../core/location/index.ts';
 import type { TicketScope } from '../../../core/project/index.ts';
 import { durationMs } from '../../../core/settings/index.ts';
@@ -69,7 +74,7 @@ export async function attemptJob(
     attempt.cancelled.throwIfAborted();
     return { status: 'paused', outcome, delayMs: BLOCKED_CHECK_MS };
   };
-  const known = await findUsageLimit(server);
+  const known = await findUsageLimit(server, job.outcome?.code === 'usage_limit' ? null : job);
   if (known !== null) return pause(known, job.outcome?.code !== 'usage_limit');
 
   let summary: EndedAttempt;
@@ -91,7 +96,7 @@ export async function attemptJob(
       return { status: 'released' };
     }
     if (hasCode(error, 'usage_limit') && !attempt.cancelled.aborted)
-      return pause(await findUsageLimit(server), true);
+      return pause(await findUsageLimit(server, null), true);
     const cause = deadline.aborted
       ? failed('timed_out', `It ran past dispatch.timeout, which is ${timeout}.`)
       : error;
@@ -109,12 +114,17 @@ export async function attemptJob(
   return { status, outcome };
 }
 
-/** A record that cannot be read is left to the job's own commands, which report it. */
-function findUsageLimit(server: TicketScope): Promise<UsageLimit | null> {
-  return server.services
-    .agent(server)
-    .then(readUsageLimit)
-    .catch(() => null);
+/**
+ * The limit of the agent that a job begins with or, for one that has been refused, of any agent. A record that cannot be
+ * read is left to the job's own commands, which report it.
+ */
+async function findUsageLimit(server: TicketScope, job: DispatchJob | null): Promise<UsageLimit | null> {
+  try {
+    const first = job && resolveAgent(server, { role: job.kind === 'plan' ? 'planner' : 'implementer' }).name;
+    return (await listAgentsAtLimit(server)).find(({ name }) => name === (first ?? name))?.limit ?? null;
+  } catch {
+    return null;
+  }
 }
 
 function failureSummary(job: DispatchJob, error: unknown): EndedAttempt {

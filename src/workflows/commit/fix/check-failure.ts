@@ -91,6 +91,11 @@ export async function withFixHint(
 ): Promise<WtxError> {
   const { error } = failure;
   if (options.fix === true || options.chain === true || isCausedBySimplifiers(failure)) return error;
-  if (!(await (await agentFor(project, { role: 'fixer', worktree })).isInstalled())) return error;
+  if (
+    !(await (
+      await agentFor(project, { role: 'fixer', worktree, onlyEdits: !worktree.isForeign })
+    ).isInstalled())
+  )
+    return error;
   return withHint(error, `${error.hint ?? ''}\nTo let the agent try: wt commit --fix`);
 }

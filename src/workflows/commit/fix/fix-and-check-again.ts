@@ -44,9 +44,9 @@ export async function tryToFix(
 }
 
 /** A dry run cannot know whether a check will fail, so it lists the step with its condition. */
-export async function plannedFixSteps({ project, options }: CommitContext): Promise<Step[]> {
-  if (!project.dryRun || options.fix !== true || !(await checkFixerInstalled(project))) return [];
-  const title = `If a gate or the review fails, have ${agentName(project)} fix it and check again, at most twice`;
+export async function plannedFixSteps({ project, options, worktree }: CommitContext): Promise<Step[]> {
+  if (!project.dryRun || options.fix !== true || !(await checkFixerInstalled(project, worktree))) return [];
+  const title = `If a gate or the review fails, have ${agentName(project, { role: 'fixer', worktree, onlyEdits: !worktree.isForeign })} fix it and check again, at most twice`;
   return [{ name: 'fix', title, run: () => Promise.resolve() }];
 }
 
@@ -73,14 +73,14 @@ async function askForFix(
   }
   while (fixing.triesLeft > 0) {
     const isRunning = isAgentRunning(await readAgentStatus(project.repo, worktree));
-    if (!isRunning && !(await checkFixerInstalled(project))) return;
+    if (!isRunning && !(await checkFixerInstalled(project, worktree))) return;
     fixing.triesLeft -= 1;
     const { files, summary } = await (isRunning ? fixWithRunningAgent : fixWithFixer)(
       context,
       change,
       failure,
     );
-    const said = summary === null ? '' : ` It says: ${shorten(singleLine(summary), LONGEST_SUMMARY)}`;
+    const said = !summary ? '' : ` It says: ${shorten(singleLine(summary), LONGEST_SUMMARY)}`;
     if (files.length > 0) {
       fixing.made.push({ files, summary });
       ui.note(`The agent changed ${joinTruncated(files)}.${said}`);

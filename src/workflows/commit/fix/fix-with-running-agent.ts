@@ -24,6 +24,7 @@ export async function fixWithRunningAgent(
   const { project, worktree } = context;
   const message = await messageFor(context, failure);
   const { status, before, after, files, summary } = await handToRunningAgent(project, worktree, message);
+  if (status === 'unavailable') throw failure.error;
   if (status !== 'done') throw handedOver(context, change, failure);
   if (files.length > 0) await stageFixOnDisk(context, { change, failure, before, after });
   return { files, summary };

@@ -1,0 +1,65 @@
+// The agents that the settings name: whether each runs, what it is used for, and what it cannot do.
+import {
+  agentFor,
+  describeLackingAbilities,
+  isAgentChosen,
+  listLackingAbilities,
+  refuseOldAgent,
+  requireAgent,
+  resolveAgent,
+} from '../../core/agents/index.ts';
+import type { TicketScope } from '../../core/project/index.ts';
+import { AGENT_ROLES, type AgentRole } from '../../core/settings/index.ts';
+import { failFinding, okFinding, orFailure, warnFinding, type DoctorFinding } from './diagnosis.ts';
+
+const ROLES: readonly AgentRole[] = ['implementer', ...AGENT_ROLES.filter((role) => role !== 'implementer')];
+
+export async function diagnoseAgents(scope: TicketScope): Promise<DoctorFinding[]> {
+  const rolesOf = new Map<string, AgentRole[]>();
+  const problems = new Map<string, DoctorFinding>();
+  for (const role of ROLES) {
+    const failures = await orFailure(() => {
+      const { name } = resolveAgent(scope, { role, onlyEdits: role === 'fixer' });
+      rolesOf.set(name, [...(rolesOf.get(name) ?? []), role]);
+      return [];
+    });
+    for (const failure of failures) problems.set(failure.message, { label: 'agent', ...failure });
+  }
+  for (const name of Object.keys(scope.settings.agents)) rolesOf.set(name, rolesOf.get(name) ?? []);
+  const reports = [...rolesOf].map(async ([name, roles]) => {
+    const findings = await orFailure(() => checkAgent(scope, name, roles, rolesOf.size > 1));
+    return findings.map((finding) => ({ label: name, ...finding }));
+  });
+  return [...problems.values(), ...(await Promise.all(reports)).flat()];
+}
+
+async function checkAgent(
+  scope: TicketScope,
+  name: string,
+  roles: readonly AgentRole[],
+  isOneOfSeveral: boolean,
+): Promise<DoctorFinding[]> {
+  const use = { agent: name };
+  const [definition, agent] = [resolveAgent(scope, use), await agentFor(scope, use)];
+  const { displayName } = definition;
+  const missing = (await agent.findMissingProgram?.()) ?? ((await agent.isInstalled()) ? null : displayName);
+  if (missing !== null) {
+    if (roles.some((role) => isAgentChosen(scope, { role, onlyEdits: role === 'fixer' })))
+      await requireAgent(scope, use);
+    const lost = roles.includes('implementer') ? 'planned, implemented or reviewed' : 'planned or reviewed';
+    const consequence = roles.length === 0 ? '' : `, so nothing is ${lost}`;
+    return [warnFinding(`${missing} was not found${consequence}.`, agent.installHint)];
+  }
+  const version = await agent.version();
+  if (version === null) return [failFinding(`${displayName} is there, but does not run.`, agent.installHint)];
+  refuseOldAgent(scope, use, agent, version);
+
+  const duties = roles.length === 0 ? `with --agent ${name}` : `as ${roles.join(', ')}`;
+  const lacks = listLackingAbilities(definition);
+  const inactive = await agent.findInactiveAbilities?.(scope.cwd);
+  return [
+    okFinding(isOneOfSeveral ? `${version}, ${duties}` : version),
+    ...(lacks.length === 0 ? [] : [warnFinding(`It has ${describeLackingAbilities(lacks)}.`)]),
+    ...(inactive ? [warnFinding(inactive.reason, inactive.hint)] : []),
+  ];
+}
