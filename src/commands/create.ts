@@ -69,7 +69,7 @@ export default class Create extends WtxCommand<typeof Create, CreateResult> {
     };
     const options = { ...readCheckoutFlags(this.flags), ...own };
     const created = await createAndEnter(await this.project(), this.args.subject, options);
-    hintAtShellFunction(this.context);
+    hintAtShellFunction(this.context, created.path);
     return created;
   }
 

@@ -1,18 +1,22 @@
 import { Args, Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { RemovalCommand } from '../cli/base-commands/removal-command.ts';
 import { endAgentFlag, ignoreRunningFlag, reposFlag } from '../cli/flags.ts';
-import { hasFailedStep, renderRemoval } from '../cli/render/removal.ts';
-import { destroy, type DestroyResult } from '../workflows/destroy/destroy.ts';
+import { renderRemoval, renderRemovals } from '../cli/render/removal.ts';
+import type { Project } from '../core/project/index.ts';
+import { destroy, destroySeveral, type DestroyResult } from '../workflows/destroy/destroy.ts';
+import type { SeveralRemovalsResult } from '../workflows/remove/remove.ts';
 
-export default class Destroy extends WtxCommand<typeof Destroy, DestroyResult> {
-  static override section = 'Removing' as const;
+export type DestroyCommandResult = DestroyResult | SeveralRemovalsResult<DestroyResult>;
+
+export default class Destroy extends RemovalCommand<typeof Destroy, DestroyCommandResult> {
   static override summary = 'Move a worktree, its uncommitted work and its branch to the trash';
   static override examples = [
     'wt destroy',
+    'wt destroy feat/login PROJ-123',
     'wt destroy PROJ-123 --yes --keep-remote',
     'wt destroy feat/PROJ-123 --repos ../lib,../app',
   ];
-  static override args = { target: Args.string({ description: 'A branch, a ticket ID or a path' }) };
+  static override args = { target: Args.string({ description: 'Branches, ticket IDs or paths' }) };
   static override flags = {
     'keep-remote': Flags.boolean({ summary: 'Leave the branch on the remote.' }),
     force: Flags.boolean({
@@ -26,24 +30,25 @@ export default class Destroy extends WtxCommand<typeof Destroy, DestroyResult> {
   };
   static override completes = { target: 'linked-worktrees', repos: 'directories' } as const;
 
-  protected async perform(): Promise<DestroyResult> {
-    const { flags, args } = this;
-    return destroy(await this.project(), {
-      target: args.target,
+  protected remove(project: Project): Promise<DestroyCommandResult> {
+    const { flags, words } = this;
+    const options = {
       repos: flags.repos,
       keepRemote: flags['keep-remote'],
       endAgent: flags['end-agent'],
       ignoreRunning: flags['ignore-running'],
-    });
+    };
+    return words.length > 1
+      ? destroySeveral(project, words, options)
+      : destroy(project, { ...options, target: words[0] });
   }
 
-  protected override render(destroyed: DestroyResult): string {
-    return [destroyed, ...destroyed.repos]
-      .map((removal) => renderRemoval(removal, this.flags.repos && removal.repository))
+  protected renderRemoved(result: DestroyCommandResult): string {
+    const destroyed = 'results' in result ? result.results : [result];
+    if (!this.flags.repos) return renderRemovals(destroyed);
+    return destroyed
+      .flatMap((each) => [each, ...each.repos])
+      .map((removal) => renderRemoval(removal, removal.repository))
       .join('\n\n');
-  }
-
-  protected override exitCodeFor(destroyed: DestroyResult): number {
-    return hasFailedStep(destroyed) ? 1 : 0;
   }
 }

@@ -9,7 +9,7 @@ export default class Home extends WtxCommand<typeof Home, HomeResult> {
 
   protected async perform(): Promise<HomeResult> {
     const home = await returnHome(this.context, this.flags.directory ? undefined : process.env.PWD);
-    hintAtShellFunction(this.context);
+    hintAtShellFunction(this.context, home.path);
     return home;
   }
 

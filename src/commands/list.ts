@@ -14,7 +14,7 @@ export default class List extends WtxCommand<typeof List, ListResult> {
   static override examples = ['wt list', 'wt list --full'];
   static override flags = {
     full: Flags.boolean({
-      summary: 'Truncate nothing, and add overlaps and each pull request with its review and CI.',
+      summary: 'Cut nothing short, and add the commit, the port, the pull request and overlaps.',
     }),
   };
 

@@ -1,16 +1,27 @@
 import { Args, Flags } from '@oclif/core';
-import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
+import { RemovalCommand } from '../cli/base-commands/removal-command.ts';
 import { endAgentFlag, ignoreRunningFlag } from '../cli/flags.ts';
-import { hasFailedStep, renderRemoval } from '../cli/render/removal.ts';
+import { renderRemovals } from '../cli/render/removal.ts';
+import type { Project } from '../core/project/index.ts';
 import { badUsage } from '../system/errors.ts';
-import { removeTarget, type RemovalResult } from '../workflows/remove/remove.ts';
+import {
+  removeTarget,
+  removeTargets,
+  type RemovalResult,
+  type SeveralRemovalsResult,
+} from '../workflows/remove/remove.ts';
 
-export default class Remove extends WtxCommand<typeof Remove, RemovalResult> {
-  static override section = 'Removing' as const;
+export type RemoveCommandResult = RemovalResult | SeveralRemovalsResult;
+
+export default class Remove extends RemovalCommand<typeof Remove, RemoveCommandResult> {
   static override summary = 'Move a worktree to the trash, and keep its branch';
   static override aliases = ['rm'];
-  static override examples = ['wt remove feat/login', 'wt remove --this -b', 'wt remove PROJ-123 --force'];
-  static override args = { target: Args.string({ description: 'A branch, a ticket ID or a path' }) };
+  static override examples = [
+    'wt remove feat/login fix/typo',
+    'wt remove --this -b',
+    'wt remove PROJ-123 --force',
+  ];
+  static override args = { target: Args.string({ description: 'Branches, ticket IDs or paths' }) };
   static override flags = {
     this: Flags.boolean({ summary: 'Remove the current worktree, and never show a picker.' }),
     'delete-branch': Flags.boolean({ char: 'b', summary: 'Delete the branch too, if it is merged.' }),
@@ -21,24 +32,22 @@ export default class Remove extends WtxCommand<typeof Remove, RemovalResult> {
   };
   static override completes = { target: 'linked-worktrees' } as const;
 
-  protected async perform(): Promise<RemovalResult> {
-    const { flags, args } = this;
-    if (flags.this && args.target !== undefined) {
+  protected remove(project: Project): Promise<RemoveCommandResult> {
+    const { flags, words } = this;
+    if (flags.this && words.length > 0)
       throw badUsage('conflicting_targets', 'Give either a target or --this, not both.');
-    }
-    return removeTarget(await this.project(), {
-      target: args.target,
-      onlyCurrent: flags.this,
+    const options = {
       deleteBranch: flags['force-delete-branch'] ? 'any' : flags['delete-branch'] ? 'merged' : undefined,
       withChanges: flags.force,
       endAgent: flags['end-agent'],
       ignoreRunning: flags['ignore-running'],
-    });
+    } as const;
+    return words.length > 1
+      ? removeTargets(project, words, options)
+      : removeTarget(project, { ...options, target: words[0], onlyCurrent: flags.this });
   }
 
-  protected override render = renderRemoval;
-
-  protected override exitCodeFor(removal: RemovalResult): number {
-    return hasFailedStep(removal) ? 1 : 0;
+  protected renderRemoved(result: RemoveCommandResult): string {
+    return renderRemovals('results' in result ? result.results : [result]);
   }
 }

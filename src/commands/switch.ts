@@ -30,7 +30,7 @@ export default class Switch extends WtxCommand<typeof Switch, SwitchResult> {
       throw badUsage('bad_usage', '-b needs a branch.', { hint: 'See --help' });
     const options = { ...readCheckoutFlags(this.flags), create, main };
     const opened = await switchWorktree(await this.project(), target, options);
-    hintAtShellFunction(this.context);
+    hintAtShellFunction(this.context, opened.path);
     return opened;
   }
 

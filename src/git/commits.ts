@@ -67,9 +67,13 @@ export async function hasMergeCommitsBetween(cwd: string, from: string, to: stri
   return (await git(cwd, ['rev-list', '--merges', '-1', `${from}..${to}`])) !== '';
 }
 
-/** The short ID and the subject of each commit of `tip` that no tag has, and no branch but `branch`, here or on a remote. */
-export function summarizeUnsharedCommits(cwd: string, tip: string, branch: string | null): Promise<string[]> {
-  const except = (prefix: string): string[] => (branch === null ? [] : [`--exclude=${prefix}${branch}`]);
+/** The short ID and the subject of each commit of `tip` that no tag has, and no branch but `branches`, here or on a remote. */
+export function summarizeUnsharedCommits(
+  cwd: string,
+  tip: string,
+  branches: readonly string[],
+): Promise<string[]> {
+  const except = (prefix: string): string[] => branches.map((branch) => `--exclude=${prefix}${branch}`);
   const others = [...except(''), '--branches', ...except('*/'), '--remotes', '--tags'];
   return gitLines(cwd, ['log', '--no-show-signature', '--format=%h %s', tip, '--not', ...others, '--']);
 }

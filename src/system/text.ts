@@ -90,6 +90,23 @@ export function formatCost(usd: number): string {
   return `$${usd.toFixed(2)}`;
 }
 
+/** Such as "$0.42 · 12.0k tokens in, 800 out". An agent may report only one of the two. Empty if it reports neither. */
+export function formatSpending({
+  costUsd,
+  tokens,
+}: {
+  costUsd: number;
+  tokens?: Record<'input' | 'cached' | 'output', number>;
+}): string {
+  const count = (n: number): string =>
+    n < 1e3 ? String(n) : n < 1e6 ? `${(n / 1e3).toFixed(1)}k` : `${(n / 1e6).toFixed(1)}M`;
+  const { input = 0, cached = 0, output = 0 } = tokens ?? {};
+  const used =
+    output > 0 &&
+    `${count(input)} tokens in, ${cached > 0 ? `${count(cached)} cached, ` : ''}${count(output)} out`;
+  return [costUsd >= 0.005 && formatCost(costUsd), used].filter(Boolean).join(' · ');
+}
+
 /** A pattern that matches `text` literally. */
 export function escapeRegExp(text: string): string {
   return text.replace(/[.*+?^${}()|[\]\\]/g, '\\$&');

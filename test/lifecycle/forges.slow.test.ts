@@ -91,6 +91,7 @@ test.for(CASES)('$type, from $from', async (given, context) => {
   });
   forge.addReview(forge.request(1), 'approved');
   if (isFork) {
+    expect((await repo.wtx('status', branch)).stdout).toMatch(/Next +wait for a maintainer to merge it/);
     forge.merge(forge.request(1));
     expect((await repo.json('cleanup', '--yes')).removed).toEqual([branch]);
   } else {

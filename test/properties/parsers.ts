@@ -8,7 +8,7 @@ import { parseDuration } from '../../src/core/settings/schema/values.ts';
 import { parsePullRequestNumber } from '../../src/core/forge/pull-request-reference.ts';
 import { withTicketInSubject, formatCommitMessage } from '../../src/core/versioning/commit-message.ts';
 import { matchOwnRules } from '../../src/core/secrets/find-in-text.ts';
-import { findDebugLeftovers } from '../../src/workflows/finish/pre-merge-checks.ts';
+import { findDebugLeftovers, findTodoComments } from '../../src/workflows/finish/leftovers.ts';
 import { parsePlan } from '../../src/core/agents/plan.ts';
 import { withSections } from '../../src/core/forge/description-sections.ts';
 import { parseTicketArguments } from '../../src/workflows/start/ticket-arguments.ts';
@@ -100,9 +100,9 @@ export const PARSERS: Record<string, [parse: (text: string) => unknown, length: 
     ],
   ],
   'leftovers in a diff': [
-    (text) => findDebugLeftovers(adding(text)),
+    (text) => [findDebugLeftovers(adding(text)), findTodoComments(adding(text), null)],
     LINE / 2,
-    ['"', '\\', '`', ';', 'debugger'],
+    ['"', '\\', '`', ';', 'debugger', '// TODO'],
   ],
   "an agent's shell commands": [
     findBlockedCommand,

@@ -7,6 +7,7 @@ import type { Sandbox } from './sandbox.ts';
 const HOW_TO_GET: Record<string, string> = {
   claude: 'npm install -g @anthropic-ai/claude-code',
   codex: 'npm install -g @openai/codex',
+  pwsh: 'get PowerShell 7.4 or later, for example from conda-forge',
   gitea: 'get it from conda-forge or gitea.com, and put it on PATH',
 };
 

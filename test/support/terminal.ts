@@ -7,6 +7,19 @@ export const SHELLS = {
   bash: { start: ['bash', '--noprofile', '--norc'], init: 'eval "$(wtx init bash)"', status: '$?' },
   zsh: { start: ['zsh', '-f'], init: 'eval "$(wtx init zsh)"', status: '$?' },
   fish: { start: ['fish', '--no-config'], init: 'wtx init fish | source', status: '$status' },
+  pwsh: {
+    // An Enter that is typed before the line editor has started reaches it as a line feed.
+    start: [
+      'pwsh',
+      '-NoProfile',
+      '-NoLogo',
+      '-NoExit',
+      '-Command',
+      'Set-PSReadLineKeyHandler Ctrl+j, Ctrl+Enter AcceptLine; Set-PSReadLineOption -PredictionSource None',
+    ],
+    init: 'wtx init powershell | Out-String | Invoke-Expression',
+    status: '$([int]$LASTEXITCODE)',
+  },
 };
 export type Shell = keyof typeof SHELLS;
 
@@ -89,7 +102,7 @@ export class Terminal {
 
   async cwd() {
     const { root } = this.folder.box;
-    await this.run(`pwd > ${root.path}/pwd`);
+    await this.run(`${this.shell === 'pwsh' ? '$PWD.Path' : 'pwd'} > ${root.path}/pwd`);
     return root.read('pwd').trimEnd();
   }
 }

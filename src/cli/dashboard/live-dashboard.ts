@@ -217,7 +217,7 @@ export class LiveDashboard {
     const isInSameRepository =
       repository.path === this.scope.current?.mainPath && (await exists(context.cwd));
     enterWorktree(await openProject({ ...context, cwd: isInSameRepository ? context.cwd : path }), path);
-    hintAtShellFunction(context);
+    hintAtShellFunction(context, path);
   }
 
   private title(): string {

@@ -1,23 +1,43 @@
+import { stripVTControlCharacters } from 'node:util';
 import { singleLine } from '../../system/text.ts';
 import type { FullWorktreeSummary } from '../../workflows/list/list.ts';
 import { paint } from '../colours.ts';
+import { renderFields } from './fields.ts';
 import { describePullRequestState } from './pull-requests.ts';
-import type { TableColumn } from './table.ts';
+import { terminalWidth, type TableColumn } from './table.ts';
+import { displayWidth } from './width.ts';
 import { renderWaitingAgents, renderWorktreeTree, WORKTREE_COLUMNS, worktreeLabel } from './worktrees.ts';
 
-const PULL_REQUEST: TableColumn<FullWorktreeSummary> = {
-  heading: 'PULL REQUEST',
-  cell: ({ request }) => (request ? describePullRequestState(request) : ''),
-};
+const FULL_COLUMNS: readonly TableColumn<FullWorktreeSummary>[] = [
+  ...WORKTREE_COLUMNS.slice(0, -1),
+  { heading: 'COMMIT', cell: ({ head }) => head?.slice(0, 7) ?? '' },
+  { heading: 'PORT', cell: ({ port }) => String(port ?? '') },
+  { heading: 'PULL REQUEST', cell: ({ request }) => (request ? describePullRequestState(request) : '') },
+  // The path stays last.
+  ...WORKTREE_COLUMNS.slice(-1),
+];
 
+/** Nothing is cut, so where the table would wrap, each worktree gets a block of lines. */
 export function renderFullList(worktrees: readonly FullWorktreeSummary[]): string {
-  // It goes before the last column, which is the path.
-  const columns = [...WORKTREE_COLUMNS.slice(0, -1), PULL_REQUEST, ...WORKTREE_COLUMNS.slice(-1)];
+  const table = renderWorktreeTree(FULL_COLUMNS, worktrees);
+  const fits = table
+    .split('\n')
+    .every((line) => displayWidth(stripVTControlCharacters(line)) <= terminalWidth());
   return [
-    renderWorktreeTree(columns, worktrees),
+    fits ? table : worktrees.map(renderBlock).join('\n\n'),
     ...renderWaitingAgents(worktrees),
     ...renderCollisions(worktrees),
   ].join('\n');
+}
+
+function renderBlock(worktree: FullWorktreeSummary): string {
+  const fields = FULL_COLUMNS.map(({ heading, cell }): [string, string] => [
+    heading.charAt(0) + heading.slice(1).toLowerCase(),
+    cell(worktree),
+  ]);
+  const lines = renderFields({ 'Stacked on': worktree.parent, ...Object.fromEntries(fields) });
+  const mark = worktree.current ? paint.green(' *') : '';
+  return `${paint.bold(worktreeLabel(worktree))}${mark}\n${lines.replace(/^/gm, '  ')}`;
 }
 
 /** A line for each pair of worktrees that change the same files, and for each that conflicts with the base. */

@@ -9,6 +9,7 @@ import { isAskingReason, MOST_SENT_BACK, type AgentGates } from '../../core/work
 import {
   formatCost,
   formatDuration,
+  formatSpending,
   linesOf,
   plural,
   shorten,
@@ -51,7 +52,7 @@ export function renderStatus(status: ShownStatus): string {
     Base: describeDivergence(status),
     PR: status.request && `${describePullRequestState(status.request)}: ${status.request.url}`,
     Log: agent?.log && abbreviateHome(agent.log),
-    Cost: describeSpending(status),
+    Cost: formatSpending(status),
     Unsent: writes.length > 0 ? `${writes.join(', ')} (send now: wt sync)` : null,
     Unfinished: status.unfinished?.flatMap(({ message, resume, abort }) => [
       message,
@@ -128,21 +129,10 @@ function describeDivergence({ ahead, behind }: ShownStatus): string | null {
   return ahead || behind ? `${plural(ahead ?? 0, 'commit')} ahead, ${behind ?? 0} behind` : null;
 }
 
-function describeSpending({ costUsd, tokens: { input, cached, output } }: ShownStatus): string {
-  const count = (tokens: number): string =>
-    tokens < 1e3
-      ? String(tokens)
-      : tokens < 1e6
-        ? `${(tokens / 1e3).toFixed(1)}k`
-        : `${(tokens / 1e6).toFixed(1)}M`;
-  const used =
-    output > 0 &&
-    `${count(input)} tokens in, ${cached > 0 ? `${count(cached)} cached, ` : ''}${count(output)} out`;
-  return [formatCostIfAny(costUsd), used].filter(Boolean).join(' · ');
-}
-
 /** Adds what the person has to do before or after typing the command. */
-function describeNext({ next, stage, changes, agent }: ShownStatus): string | null {
+function describeNext({ next, stage, changes, agent, awaiting }: ShownStatus): string | null {
+  if (next === null && (awaiting === 'maintainer' || awaiting === 'auto_merge'))
+    return `wait for ${awaiting === 'maintainer' ? 'a maintainer' : 'auto-merge'} to merge it, then: wt cleanup`;
   if (next === null) return null;
   if (next.endsWith(' -')) return `${next} (type your ${agent?.request ? 'answer' : 'reply'}, then Ctrl-D)`;
   if (next.includes(' --allow ')) return `${next} (or --deny)`;

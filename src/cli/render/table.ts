@@ -9,6 +9,8 @@ export interface TableColumn<Row> {
   cut?: 'start' | 'end';
   /** Where cutting is not enough, whole columns are left out, the highest first. */
   drop?: number;
+  /** The cell says nothing that the rest of its row does not. A column of such cells goes before anything is cut. */
+  isRepeat?: (row: Row) => boolean;
 }
 
 type SizedColumn<Row> = TableColumn<Row> & { cells: string[]; width: number };
@@ -25,7 +27,8 @@ export function renderTable<Row>(
   maxWidth = Infinity,
 ): string {
   const filled = columns.map((column) => measure(column, rows)).filter(({ cells }) => cells.some(Boolean));
-  const shown = fitColumns(filled, maxWidth);
+  const telling = filled.filter(({ isRepeat }) => !isRepeat || !rows.every(isRepeat));
+  const shown = totalWidth(filled) <= maxWidth ? filled : fitColumns(telling, maxWidth);
   const heading = shown.map(({ heading, width }) => padToWidth(truncateToWidth(heading, width), width));
   const body = rows.map((row, index) =>
     shown.map(({ cells, width, cut, style }) => {

@@ -1,4 +1,5 @@
 import { describeAgentReason, formatClockTime, type AgentStatus } from '../../core/agents/index.ts';
+import { mentionsTicket } from '../../core/contracts/index.ts';
 import { isBlockedReason } from '../../core/worktrees/index.ts';
 import { formatDuration, shorten, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
@@ -10,9 +11,19 @@ import { renderTable, terminalWidth, type TableColumn } from './table.ts';
 export const LIST_PROGRESS_TITLE = 'Look at each worktree';
 const LONGEST_QUOTE = 160;
 
+/** How much of a branch's name a narrow table still shows. */
+const SHOWN_OF_BRANCH = 15;
+
 /** The columns of `wt list` after the branch. In a narrow terminal the highest `drop` goes first. */
 export const WORKTREE_COLUMNS: readonly TableColumn<WorktreeSummary>[] = [
-  { heading: 'TICKET', cell: ({ ticket }) => ticket ?? '', style: (text) => paint.cyan(text) },
+  {
+    heading: 'TICKET',
+    cell: ({ ticket }) => ticket ?? '',
+    style: (text) => paint.cyan(text),
+    isRepeat: ({ ticket, branch }) =>
+      ticket === null || mentionsTicket(shorten(branch ?? '', SHOWN_OF_BRANCH), ticket),
+  },
+  { heading: 'TITLE', cell: ({ title }) => singleLine(title ?? ''), cut: 'end' },
   { heading: 'STAGE', cell: ({ stage }) => stage?.replaceAll('_', ' ') ?? '', cut: 'end' },
   {
     heading: 'AGENT',
@@ -26,22 +37,26 @@ export const WORKTREE_COLUMNS: readonly TableColumn<WorktreeSummary>[] = [
   },
   { heading: 'BASE', cell: describeDivergence, drop: 1 },
   { heading: 'STATE', cell: describeState, style: styleState },
-  { heading: 'AGE', cell: describeAge, style: (text) => paint.dim(text), drop: 2 },
+  { heading: 'AGE', cell: describeAge, style: (text) => paint.dim(text), drop: 3 },
   {
     heading: 'PATH',
     cell: ({ path }) => singleLine(abbreviateHome(path)),
     cut: 'start',
     style: (text) => paint.dim(text),
-    drop: 3,
+    drop: 4,
+    isRepeat: isNamedAfterBranch,
   },
 ];
 
 export function renderWorktreeList(worktrees: readonly WorktreeSummary[]): string {
   if (worktrees.length === 0) return 'There are no worktrees yet. Make one: wt create <branch>';
-  return [
-    renderWorktreeTree(WORKTREE_COLUMNS, worktrees, terminalWidth()),
-    ...renderWaitingAgents(worktrees),
-  ].join('\n');
+  // BASE and CHANGES tell an ordinary state too, so it may give way. A state such as merged or locked never does.
+  const columns = WORKTREE_COLUMNS.map((column) =>
+    column.cell === describeState && worktrees.every(hasOrdinaryState) ? { ...column, drop: 2 } : column,
+  );
+  return [renderWorktreeTree(columns, worktrees, terminalWidth()), ...renderWaitingAgents(worktrees)].join(
+    '\n',
+  );
 }
 
 /** A table that begins with the branches, each below the one that it is stacked on. */
@@ -107,9 +122,21 @@ function describeDivergence({ ahead, behind }: WorktreeSummary): string {
   return counts({ '↑': ahead ?? 0, '↓': behind ?? 0 });
 }
 
-function describeState({ main, integration, locked, missing, operation }: WorktreeSummary): string {
+function describeState({ main, integration, dirty, locked, missing, operation }: WorktreeSummary): string {
   const marks = [locked && 'locked', missing && 'missing', operation && `mid-${operation}`];
-  return [main ? 'home' : integration, ...marks].filter(Boolean).join(', ');
+  // `fresh` is about commits alone, and a person would read it as having no work.
+  const work = integration === 'fresh' && dirty && !missing ? 'uncommitted' : integration;
+  return [main ? 'home' : work, ...marks].filter(Boolean).join(', ');
+}
+
+function hasOrdinaryState(worktree: WorktreeSummary): boolean {
+  return ['home', 'fresh', 'uncommitted', 'unmerged'].includes(describeState(worktree));
+}
+
+/** Placement patterns write a branch's slashes as they are or as hyphens. */
+function isNamedAfterBranch({ path, branch, main }: WorktreeSummary): boolean {
+  const flatten = (name: string): string => name.replaceAll('/', '-');
+  return main || (branch !== null && flatten(path).includes(flatten(branch)));
 }
 
 function styleState(text: string, { integration, locked, missing, operation }: WorktreeSummary): string {

@@ -1,4 +1,5 @@
 import { HANDOFF_VARIABLE } from './handoff.ts';
+import { powershell } from './powershell.ts';
 
 export const SHELL_NAMES = ['bash', 'zsh', 'fish', 'powershell'] as const;
 export type ShellName = (typeof SHELL_NAMES)[number];
@@ -164,36 +165,6 @@ end`,
 end
 ${commands.map((command) => `complete -c ${command} -e\ncomplete -c ${command} -f -a '(wtx_complete)'`).join('\n')}`,
   load: (command) => `if command -q wtx; ${command} | source; end`,
-};
-
-const PROGRAM = '(Get-Command wtx -CommandType Application, ExternalScript | Select-Object -First 1)';
-
-/** Untested: no test runs PowerShell. */
-const powershell: ShellScripts = {
-  wrapper: (name) => `# wtx's PowerShell support is untested.
-Remove-Item -LiteralPath Alias:${name} -Force -ErrorAction SilentlyContinue
-function global:${name} {
-  $file = [System.IO.Path]::GetTempFileName()
-  $env:${HANDOFF_VARIABLE} = $file
-  try {
-    & ${PROGRAM} @args
-  } finally {
-    $env:${HANDOFF_VARIABLE} = $null
-    $target = [System.IO.File]::ReadAllText($file)
-    [System.IO.File]::Delete($file)
-    if ($target) { Set-Location -LiteralPath $target }
-  }
-}`,
-  completion: (
-    commands,
-  ) => `Register-ArgumentCompleter -Native -CommandName ${commands.join(', ')} -ScriptBlock {
-  param($word, $command, $cursor)
-  $length = $cursor - $command.Extent.StartOffset
-  $line = $command.Extent.Text.PadRight($length).Substring(0, $length)
-  & ${PROGRAM} __complete '--' powershell $line 2>$null | Select-Object -Skip 1
-}`,
-  load: (command) =>
-    `if (Get-Command wtx -ErrorAction SilentlyContinue) { ${command} | Out-String | Invoke-Expression }`,
 };
 
 const SCRIPTS: Record<ShellName, ShellScripts> = { bash, zsh, fish, powershell };

@@ -19,7 +19,7 @@ export default class Init extends WtxCommand<typeof Init, InitResult> {
   static override section = 'Set-up' as const;
   static override summary = 'Define the wt function and Tab completion in your shell';
   static override description =
-    "A program cannot change its shell's directory, so wt is a function around wtx. PowerShell is untested.";
+    "A program cannot change its shell's directory, so wt is a function around wtx.";
   static override examples = [
     'wtx init --install',
     'eval "$(wtx init zsh)"',

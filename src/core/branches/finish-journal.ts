@@ -24,6 +24,7 @@ const merged = z.object({
   /** Copied from the branch's data, which leaves with the branch. */
   stages: z.array(z.object({ stage: z.enum(STAGES), ms: z.number() })),
   costUsd: z.number(),
+  tokens: z.object({ input: z.number(), cached: z.number(), output: z.number() }).optional(),
 });
 
 const schema = z.object({

@@ -38,6 +38,7 @@ export {
 } from './known-branches.ts';
 export { hasWrittenCommits, openLineage, reparentChildBranches, type Lineage } from './lineage.ts';
 export { branchNameFor, summariseDescription, withoutInvisible } from './naming.ts';
+export { nameTicketBranch } from './ticket-branch-name.ts';
 export { findOwnWorkBase } from './own-work-base.ts';
 export { findLeasedCommit, pushOwnBranch } from './push-with-lease.ts';
 export { listBranchDataFolders, peekRecord, RECORD_FILE } from './record-file.ts';

@@ -29,6 +29,8 @@ const schema = z.object({
   /** Inherited commits that are still in its history, but whose changes a merge by `wt update` has replaced. */
   superseded: z.array(z.string()).optional(),
   ticket: z.string().nullable(),
+  /** The ticket's title, where `create` has read it. `start` keeps its own in the task. */
+  ticketTitle: z.string().optional(),
   /** The first of the worktree's ten ports. */
   port: z.int(),
   /** Made with `--temp`: `finish` merges it locally whatever `ship.method` says. */

@@ -105,7 +105,7 @@ function reasonFromHistory({ branch, integration, ahead, mergedOnlyInto }: Compa
   if (branch === null) return { reason: 'detached', detail: 'it has no branch' };
   const details = {
     merged: 'merged',
-    fresh: 'it is fresh, with no work of its own yet',
+    fresh: 'it has no commits of its own yet',
     unmerged: `it has ${plural(ahead ?? 0, 'unmerged commit')}`,
     unknown: 'it could not be compared with the base',
   };

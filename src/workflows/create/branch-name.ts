@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import {
   branchNameFor,
+  nameTicketBranch,
   readKnownBranches,
   readRecords,
   splitRemoteBranch,
@@ -14,7 +15,7 @@ import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { badUsage } from '../../system/errors.ts';
 import type { CreateCommandOptions, CreateOptions } from './options.ts';
 
-type ResolvedBranch = Pick<CreateOptions, 'branch' | 'ticket' | 'remote'>;
+type ResolvedBranch = Pick<CreateOptions, 'branch' | 'ticket' | 'ticketTitle' | 'remote'>;
 
 /** The branch for the argument of `wt create`. Without an argument it asks, or makes up a temporary name. */
 export async function chooseBranch(
@@ -55,9 +56,17 @@ export async function resolveBranchArgument(
   if (branch !== null) return { branch, ticket: id };
   if (!isCertain) return { branch: typed };
   const { tryReadTicket } = await import('../../core/tickets/index.ts');
-  // The title only makes the name nicer, so a tracker that is absent, offline or unaware stops nothing.
+  // A tracker that is absent, offline or unaware stops nothing: `start` finds a branch that is named with the ID alone.
   const ticket = fetch || teamKeyOf(id) === LOCAL_TICKET_PREFIX ? await tryReadTicket(project, id) : null;
-  return { branch: ticket === null ? id : branchNameFor(ticket.title, id), ticket: id };
+  if (ticket === null) return { branch: id, ticket: id };
+
+  const about = { ticket: ticket.id, ticketTitle: ticket.title };
+  // A ticket that has moved to another team may have its branch under any of its IDs.
+  for (const otherId of [ticket.id, ...ticket.previousIds].filter((each) => each !== id)) {
+    const earlier = await findBranchOfTicket(project, otherId, { names, isCertain });
+    if (earlier !== null) return { ...about, branch: earlier };
+  }
+  return { ...about, branch: await nameTicketBranch(project, ticket) };
 }
 
 /** An ID among the words keeps its capitals, which is what ties the branch to its ticket. */

@@ -5,6 +5,8 @@ export interface CreateOptions {
   /** The exact commit for a new branch. `base` then only names what it will be merged into. */
   startAt?: string;
   ticket?: string;
+  /** Kept for `list` and `status`, which ask no tracker. */
+  ticketTitle?: string;
   /** The remote to take the branch from, where several have it. */
   remote?: string;
   /** Overrides the placement settings. */

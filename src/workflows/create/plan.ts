@@ -64,6 +64,7 @@ export async function planCreation(
     path: place.path,
     branch,
     ticket,
+    ticketTitle: options.ticketTitle ?? known?.ticketTitle,
     port: known?.port ?? (await choosePort(repo, name)),
     untrusted: isUntrusted || undefined,
     forkRequest: options.forkRequest ?? known?.forkRequest,

@@ -292,6 +292,7 @@ async function placeholderSummaries(project: Project): Promise<WorktreeSummary[]
       main: worktree.isMain,
       current: path === project.repo.currentPath,
       ticket: ticketOf(project, branch, record),
+      title: record?.ticketTitle ?? null,
       port: record?.port ?? null,
       locked: worktree.lock !== null,
       missing: worktree.isMissing,

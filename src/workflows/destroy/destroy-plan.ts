@@ -35,10 +35,12 @@ export interface DestroyPlan {
 /** One change outside the repository: how it is announced, and what the removal has to be told. */
 type OutsideChange = Pick<DestroyPlan, 'losses'> & Pick<BranchRemovalOptions, 'outside'>;
 
+/** What the `earlier` plans of the same command remove no longer counts as keeping a commit, or a ticket in progress. */
 export async function planDestroy(
   project: Project,
   subject: RemovalSubject,
   options: DestroyPlan['options'],
+  earlier: readonly DestroyPlan[],
 ): Promise<DestroyPlan> {
   if (subject.kind === 'entry') {
     const { entry } = subject;
@@ -54,10 +56,14 @@ export async function planDestroy(
     project.ui.note(message);
     return plan;
   }
+  const alsoGoing = earlier
+    .filter((each) => each.project.repo.commonDir === project.repo.commonDir && each.options.deleteBranch)
+    .flatMap((each) => each.branch ?? []);
+  const going = [...alsoGoing, ...(branch === null ? [] : [branch])];
   const [commits, ...changes] = await Promise.all([
-    head === null ? [] : summarizeUnsharedCommits(project.repo.commonDir, head, branch),
+    head === null ? [] : summarizeUnsharedCommits(project.repo.commonDir, head, going),
     branch === null || options.keepRemote ? null : planRemoteBranch(project, branch),
-    branch === null ? null : planTicket(project, path, branch),
+    branch === null ? null : planTicket(project, path, branch, alsoGoing),
   ]);
   plan.options.deleteBranch = branch !== null && head !== null;
   if (plan.options.deleteBranch) losses.push(`the branch ${plan.name}`);
@@ -111,13 +117,18 @@ async function askForge(project: Project, branch: string): Promise<PullRequestVe
 }
 
 /** Destroying a branch does not cancel the work, but a ticket that `wt start` started is no longer in progress. */
-async function planTicket(project: Project, path: string, branch: string): Promise<OutsideChange | null> {
+async function planTicket(
+  project: Project,
+  path: string,
+  branch: string,
+  alsoGoing: readonly string[],
+): Promise<OutsideChange | null> {
   const { repo, ui } = project;
   const { ticket } = await readWorktreeFacts(project, { path, branch });
   if (ticket === null || (await unlessDamaged(readTask(repo, branch))) === null) return null;
   const [worktrees, records] = await Promise.all([listWorktrees(repo), readRecords(repo)]);
-  if (worktrees.some((other) => other.path !== path && recordFor(records, other)?.ticket === ticket))
-    return null;
+  const staying = worktrees.filter((other) => other.path !== path && !alsoGoing.includes(other.branch ?? ''));
+  if (staying.some((other) => recordFor(records, other)?.ticket === ticket)) return null;
   try {
     const { state } = await readTicket(project, ticket);
     if (state.type !== 'started') return null;

@@ -2,15 +2,17 @@ import { openRepositories } from '../../core/location/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { refused } from '../../system/errors.ts';
 import {
-  checkRemoval,
-  confirmEndingAgent,
+  checkAllBeforeRemovingAny,
   findRemovalSubject,
+  isSameSubject,
+  removeAsBatch,
   removeBranch,
   removeWorktree,
   resolveRemovalSubject,
   resumeRemoval,
   type RemovalCheckOptions,
   type RemovalResult,
+  type SeveralRemovalsResult,
 } from '../remove/remove.ts';
 import { planDestroy, type DestroyPlan } from './destroy-plan.ts';
 
@@ -30,21 +32,44 @@ export interface DestroyResult extends RepositoryRemoval {
   repos: RepositoryRemoval[];
 }
 
+/** One target, in this repository and then in each of the others. */
 type Plans = [DestroyPlan, ...DestroyPlan[]];
 
 /** Removes the worktree, its uncommitted work and its branch, here and on the remote, after one confirmation. */
 export async function destroy(project: Project, options: DestroyOptions = {}): Promise<DestroyResult> {
-  const plans = await planInEachRepository(project, options);
-  await confirmLosses(project, plans);
+  const plans = await planInEachRepository(project, options, []);
+  await confirmLosses(project, [plans]);
   if (plans.length > 1) await checkAllBeforeRemovingAny(plans);
-  const [first, ...others] = plans;
-  const result: DestroyResult = { ...(await runPlan(first)), repos: [] };
-  for (const plan of others) result.repos.push(await runPlan(plan));
-  result.steps = [result, ...result.repos].flatMap(({ steps }) => steps);
-  return result;
+  return runPlans(plans);
 }
 
-async function planInEachRepository(here: Project, { repos, ...given }: DestroyOptions): Promise<Plans> {
+/** The same for several targets, still after one confirmation. If any of them is refused, none is removed. */
+export async function destroySeveral(
+  project: Project,
+  targets: readonly string[],
+  options: Omit<DestroyOptions, 'target'>,
+): Promise<SeveralRemovalsResult<DestroyResult>> {
+  const all: Plans[] = [];
+  for (const target of targets) {
+    const plans = await planInEachRepository(project, { ...options, target }, all.flat());
+    const [{ project: where, subject }] = plans;
+    const isRepeated = all.some(
+      ([earlier]) =>
+        earlier.project.repo.commonDir === where.repo.commonDir && isSameSubject(earlier.subject, subject),
+    );
+    if (!isRepeated) all.push(plans);
+  }
+  await confirmLosses(project, all);
+  await checkAllBeforeRemovingAny(all.flat());
+  return removeAsBatch(project, all, ([{ subject }]) => subject, runPlans);
+}
+
+/** `earlier` are the plans for the targets before this one. */
+async function planInEachRepository(
+  here: Project,
+  { repos, ...given }: DestroyOptions,
+  earlier: readonly DestroyPlan[],
+): Promise<Plans> {
   const [, ...others] = await openRepositories(here, repos ?? []);
   const options = { ...given, command: 'destroy', withChanges: true };
   const { target } = options;
@@ -52,41 +77,45 @@ async function planInEachRepository(here: Project, { repos, ...given }: DestroyO
     target === undefined || others.length === 0
       ? await resolveRemovalSubject(here, target, { branches: true, mayPick: true })
       : await findRemovalSubject(here, target, { branches: true });
-  const plans = own === null ? [] : [await planDestroy(here, own, options)];
+  const plans = own === null ? [] : [await planDestroy(here, own, options, earlier)];
   const task = plans[0]?.branch ?? target ?? '';
   for (const project of others) {
     const subject = await findRemovalSubject(project, task, { branches: true });
     if (subject === null) here.ui.note(`${project.repo.name} has nothing for ${task}.`);
-    else plans.push(await planDestroy(project, subject, options));
+    else plans.push(await planDestroy(project, subject, options, earlier));
   }
   const [first, ...rest] = plans;
   // With nothing anywhere, the usual error is the right one.
-  return first ? [first, ...rest] : planInEachRepository(here, { target });
+  return first ? [first, ...rest] : planInEachRepository(here, { target }, earlier);
 }
 
-async function confirmLosses({ ui, dryRun }: Project, plans: Plans): Promise<void> {
-  const details = plans.flatMap(({ project, losses }) => {
-    const heading = plans.length === 1 ? 'This removes:' : `In ${project.repo.name}:`;
-    return losses.length === 0 ? [] : [heading, ...losses.map((line) => `  ${line}`)];
-  });
+async function confirmLosses({ ui, dryRun }: Project, targets: readonly Plans[]): Promise<void> {
+  const details = targets.flatMap((plans) =>
+    plans.flatMap(({ project, name, losses }) => {
+      const place = plans.length === 1 ? '' : ` in ${project.repo.name}`;
+      const alone = place === '' ? 'This removes:' : `In ${project.repo.name}:`;
+      const heading = targets.length === 1 ? alone : `For ${name}${place}, this removes:`;
+      return losses.length === 0 ? [] : [heading, ...losses.map((line) => `  ${line}`)];
+    }),
+  );
   if (dryRun && details.length > 0) ui.show(details.join('\n'));
   if (dryRun || details.length === 0) return;
-  const message = `Destroy ${plans[0].name}? wt undo can bring it back.`;
+  const message =
+    targets.length === 1
+      ? `Destroy ${targets[0]?.[0].name ?? ''}? wt undo can bring it back.`
+      : `Destroy all ${targets.length}? wt undo can bring them back.`;
   if (!(await ui.confirm({ message, details, flag: '--yes' })))
     throw refused('declined', 'Nothing was removed.');
 }
 
-/** Each removal checks again for itself, but one refusal, or one agent that may not be ended, must stop them all. */
-async function checkAllBeforeRemovingAny(plans: Plans): Promise<void> {
-  const questions: (() => Promise<void>)[] = [];
-  for (const { project, subject, options } of plans) {
-    if (subject.kind !== 'worktree') continue;
-    const checked = await checkRemoval(project, subject.worktree, options);
-    questions.push(async () => {
-      if (await confirmEndingAgent(project, checked)) options.endAgent = true;
-    });
-  }
-  for (const ask of questions) await ask();
+async function runPlans([first, ...others]: Plans, batch?: string): Promise<DestroyResult> {
+  const result: DestroyResult = {
+    ...(await runPlan({ ...first, options: { ...first.options, batch } })),
+    repos: [],
+  };
+  for (const plan of others) result.repos.push(await runPlan(plan));
+  result.steps = [result, ...result.repos].flatMap(({ steps }) => steps);
+  return result;
 }
 
 async function runPlan({ project, subject, options }: DestroyPlan): Promise<RepositoryRemoval> {

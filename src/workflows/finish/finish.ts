@@ -5,6 +5,7 @@ import {
   type FinishJournal,
   type RecordedMerge,
 } from '../../core/branches/index.ts';
+import type { AgentTokens } from '../../core/contracts/index.ts';
 import { runOperation, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { allowSecrets } from '../../core/secrets/index.ts';
@@ -170,6 +171,7 @@ export interface FinishResult extends Pick<FinishJournal, 'branch' | 'target' | 
   cleanup: FinishJournal['cleanup'];
   stages: RecordedMerge['stages'];
   costUsd: number;
+  tokens: AgentTokens;
   steps: StepReport[];
 }
 
@@ -238,6 +240,7 @@ function resultOf(context: FinishContext, alreadyMerged: boolean): FinishResult 
     cleanup,
     stages: merged?.stages ?? [],
     costUsd: merged?.costUsd ?? 0,
+    tokens: merged?.tokens ?? { input: 0, cached: 0, output: 0 },
     steps: [...context.operation.steps],
   };
 }

@@ -77,8 +77,10 @@ export async function recordMerge(context: FinishContext, facts: MergeFacts): Pr
     ? null
     : await (dryRun ? readTask(repo, branch) : enterStage(repo, branch, 'finished'));
   const title = facts.title ?? (await mergeTitle(context));
-  const costUsd = task === null ? 0 : branchSpending(agentFolder(repo, { path: '', branch }), task).costUsd;
-  const merged = { ...facts, title, stages: timeInStages(task?.history ?? []), costUsd };
+  const spending = context.isFork
+    ? { costUsd: 0 }
+    : branchSpending(agentFolder(repo, { path: '', branch }), task);
+  const merged = { ...facts, title, stages: timeInStages(task?.history ?? []), ...spending };
   const { awaiting } = context.journal;
   if (awaiting?.reason === 'auto_merge' && awaiting.head !== facts.head)
     context.warn(

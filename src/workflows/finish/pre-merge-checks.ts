@@ -1,5 +1,4 @@
 import { fenceUntrusted, openTasks, PLAN_FILE, readPlan, UNTRUSTED_NOTICE } from '../../core/agents/index.ts';
-import { isGeneratedFile } from '../../core/review/index.ts';
 import type { FinishCheckName } from '../../core/settings/index.ts';
 import { isConventional } from '../../core/versioning/index.ts';
 import { addedLines, listUnread, readDiff, type Diff, type FileDiff } from '../../git/diff.ts';
@@ -7,13 +6,20 @@ import { refuseDecryptedFiles } from '../../git/git-crypt.ts';
 import { failed } from '../../system/errors.ts';
 import { plural, shorten, singleLine, truncateList } from '../../system/text.ts';
 import type { FinishContext, FinishStep, PreMergeProblem } from './finish-context.ts';
+import { findDebugLeftovers, findStrayPrints, findTodoComments, type Leftover } from './leftovers.ts';
 import { forkCommit, listOwnCommits } from './own-changes.ts';
 
 type Check = (context: FinishContext, diff: Diff) => PreMergeProblem[] | Promise<PreMergeProblem[]>;
 
 const CHECKS: Record<FinishCheckName, Check> = {
   commit_messages: findUnconventionalMessages,
-  debug_leftovers: (_, { files }) => findDebugLeftovers(files),
+  debug_leftovers: async ({ gitDir }, { files }) => [
+    ...findDebugLeftovers(files).map(asProblem('a debugging leftover')),
+    // Printing may be meant, so it never blocks.
+    ...(await findStrayPrints(gitDir, files)).map(asProblem('a print call', { minor: true })),
+  ],
+  todo_comments: ({ journal }, { files }) =>
+    findTodoComments(files, journal.ticket).map(asProblem('a comment about unfinished work')),
   conflict_markers: (_, { files }) => findConflictMarkers(files),
   plan_tasks: findUntickedTasks,
   threads: findUnresolvedThreads,
@@ -24,21 +30,6 @@ const CHECKS: Record<FinishCheckName, Check> = {
 /** `=======` is left out: it also underlines a heading, and never comes alone. */
 const CONFLICT_MARKER = /^(<{7}|>{7}|\|{7})( |\r?$)/;
 
-/** By file type, since each is ordinary text in another language. */
-const DEBUGGING: readonly [files: RegExp, statement: RegExp][] = [
-  [
-    /\.([cm]?[jt]sx?|vue|svelte|astro)$/,
-    /\bconsole\.(log|debug|trace)\(|(^|[;{)])\s*debugger\s*(;|}|$)|\b(describe|it|test)\.only\(/,
-  ],
-  [/\.py$/, /(?<![\w.])breakpoint\(\)|\b(i?pdb|pudb)\.set_trace\(/],
-  [/\.rb$/, /\bbinding\.(pry|irb)\b|^\s*(byebug|debugger)\s*$/],
-  [/\.rs$/, /\bdbg!\(/],
-  [/\.php$/, /(?<![\w>:$])(var_dump|dd)\(/],
-  [/\.go$/, /\bspew\.Dump\(|\bruntime\.Breakpoint\(/],
-  [/\.exs?$/, /\bIEx\.pry\b/],
-];
-const STRING_OR_COMMENT = /"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|`[^`]*`|\/\/.*|(^|\s)#.*|^\s*\/?\*.*/g;
-const LONGEST_CODE_LINE = 1000;
 const LONGEST_QUOTE = 300;
 const IN_NO_FILE = { file: null, line: null };
 
@@ -104,15 +95,8 @@ export function findConflictMarkers(files: readonly FileDiff[]): PreMergeProblem
   );
 }
 
-export function findDebugLeftovers(files: readonly FileDiff[]): PreMergeProblem[] {
-  return files.flatMap((file) => {
-    const statement = DEBUGGING.find(([names]) => names.test(file.path))?.[1];
-    if (statement === undefined || isGeneratedFile(file.path)) return [];
-    return addedLines(file)
-      .filter(({ text }) => text.length <= LONGEST_CODE_LINE)
-      .filter(({ text }) => statement.test(text.replace(STRING_OR_COMMENT, '')))
-      .map(({ line, text }) => ({ file: file.path, line, message: `a debugging leftover: ${quote(text)}` }));
-  });
+function asProblem(what: string, more: { minor?: boolean } = {}): (leftover: Leftover) => PreMergeProblem {
+  return ({ file, line, text }) => ({ file, line, message: `${what}: ${quote(text)}`, ...more });
 }
 
 async function findUnconventionalMessages(context: FinishContext): Promise<PreMergeProblem[]> {

@@ -29,6 +29,8 @@ export interface WorktreeSummary extends StatusInStack {
   /** Numbers of files. Null when they cannot be read. */
   changes: Record<'staged' | 'unstaged' | 'untracked' | 'conflicted', number> | null;
   ticket: string | null;
+  /** The ticket's, as it was when the work began. */
+  title: string | null;
   stage: Stage | null;
   port: number | null;
   /** Null where wtx has launched none. */
@@ -113,6 +115,7 @@ async function summarise(
     behind,
     integration,
     ticket: ticketOf(project, branch, record),
+    title: task?.title ?? record?.ticketTitle ?? null,
     stage: stageOf(task),
     port: portOf(project.repo, path, record),
     agent,

@@ -28,16 +28,24 @@ import {
   type RemovalResult,
 } from './removal-entry.ts';
 import * as steps from './removal-steps.ts';
-import { resolveRemovalSubject } from './removal-subject.ts';
+import { resolveRemovalSubject, type RemovalSubject } from './removal-subject.ts';
 import {
   checkAndConfirmRemoval,
   checkRemoval,
   refuseUnlessBranchDeletable,
   type RemovalCheckOptions,
 } from './safety-checks.ts';
+import {
+  checkAllBeforeRemovingAny,
+  isSameSubject,
+  removeAsBatch,
+  type PlannedRemoval,
+  type SeveralRemovalsResult,
+} from './several-removals.ts';
 import { notableIgnoredFiles } from './worktree-contents.ts';
 
 export { judgePullRequests, type PullRequestVerdict } from './judge-pull-requests.ts';
+export { findMergedWorktrees } from './merged-worktrees.ts';
 export type { BranchRemovalOptions, RemovalResult } from './removal-entry.ts';
 export { findRemovalSubject, resolveRemovalSubject, type RemovalSubject } from './removal-subject.ts';
 export {
@@ -49,6 +57,12 @@ export {
   refuseIfOccupied,
 } from './running-processes.ts';
 export { checkRemoval, type CheckedRemoval, type RemovalCheckOptions } from './safety-checks.ts';
+export {
+  checkAllBeforeRemovingAny,
+  isSameSubject,
+  removeAsBatch,
+  type SeveralRemovalsResult,
+} from './several-removals.ts';
 export { notableIgnoredFiles } from './worktree-contents.ts';
 
 export interface RemoveOptions extends RemovalCheckOptions {
@@ -60,14 +74,52 @@ export interface RemoveOptions extends RemovalCheckOptions {
 
 /** `wt remove`. */
 export async function removeTarget(project: Project, options: RemoveOptions): Promise<RemovalResult> {
+  return removeSubject(project, await chooseSubject(project, options), options);
+}
+
+/** `wt remove` with several targets. If any of them is refused, none is removed. */
+export async function removeTargets(
+  project: Project,
+  targets: readonly string[],
+  given: Omit<RemoveOptions, 'target' | 'onlyCurrent'>,
+): Promise<SeveralRemovalsResult> {
+  const plans: (PlannedRemoval & { options: RemoveOptions })[] = [];
+  for (const target of targets) {
+    const options = { ...given, target };
+    const subject = await chooseSubject(project, options);
+    if (!plans.some((plan) => isSameSubject(plan.subject, subject)))
+      plans.push({ project, subject, options });
+  }
+  await checkAllBeforeRemovingAny(plans);
+  return removeAsBatch(
+    project,
+    plans,
+    ({ subject }) => subject,
+    ({ subject, options }, batch) => removeSubject(project, subject, options, batch),
+  );
+}
+
+/** What the target means, unless its branch may not be deleted as the options ask. */
+async function chooseSubject(project: Project, options: RemoveOptions): Promise<RemovalSubject> {
   const { target, onlyCurrent, deleteBranch } = options;
   const branches = deleteBranch !== undefined;
   const subject = await resolveRemovalSubject(project, target, { branches, mayPick: !onlyCurrent });
-  if (subject.kind === 'entry') return resumeRemoval(project, subject.entry);
+  if (subject.kind === 'entry') return subject;
   const tip = subject.kind === 'worktree' ? subject.worktree : { path: '', isMain: false, ...subject };
   if (branches && !tip.isMain) await refuseUnlessBranchDeletable(project, tip, deleteBranch);
-  if (subject.kind === 'branch') return removeBranch(project, subject);
-  return removeWorktree(project, subject.worktree, { ...options, deleteBranch: branches });
+  return subject;
+}
+
+function removeSubject(
+  project: Project,
+  subject: RemovalSubject,
+  options: RemoveOptions,
+  batch?: string,
+): Promise<RemovalResult> {
+  if (subject.kind === 'entry') return resumeRemoval(project, subject.entry);
+  if (subject.kind === 'branch') return removeBranch(project, subject, { batch });
+  const deleteBranch = options.deleteBranch !== undefined;
+  return removeWorktree(project, subject.worktree, { ...options, deleteBranch, batch });
 }
 
 /** The only question that this asks is whether to end a working agent. A shell that stands in the worktree is sent home. */

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { checkMessageText, readStage } from '../../core/agents/index.ts';
-import { readKnownBranches } from '../../core/branches/index.ts';
+import { nameTicketBranch, readKnownBranches } from '../../core/branches/index.ts';
 import { describeTicketEnd, openBlockersOf, teamKeyOf, type Ticket } from '../../core/contracts/index.ts';
 import { openTicketScope } from '../../core/location/index.ts';
 import { runOperation, type StepReport } from '../../core/operations/index.ts';
@@ -24,7 +24,7 @@ import { chooseRepository } from './choose-repository.ts';
 import type { StartOptions } from './launch-options.ts';
 import { pickTickets } from './pick-tickets.ts';
 import { parseTicketArguments, type TicketArgument } from './ticket-arguments.ts';
-import { checkNamedBranch, chooseTicketBranch, nameNewBranch } from './ticket-branch.ts';
+import { checkNamedBranch, chooseTicketBranch } from './ticket-branch.ts';
 
 /** A ticket, where it is worked on, and how far this command has come with it. */
 export interface TicketRun {
@@ -108,7 +108,7 @@ export async function createTicketIfNeeded(found: Found, { branch }: StartOption
     return {
       project,
       id: ticket.id,
-      branch: branch ?? (await nameNewBranch(project, ticket)),
+      branch: branch ?? (await nameTicketBranch(project, ticket)),
       ticket,
       stepLists: [steps],
       isPlaceholder: project.dryRun,

@@ -1,26 +1,20 @@
 import {
-  branchNameFor,
+  nameTicketBranch,
   permanentBranches,
   readBranchRecord,
   readKnownBranches,
   refuseInvalidBranchName,
-  summariseDescription,
   ticketOf,
-  withoutInvisible,
 } from '../../core/branches/index.ts';
 import { isLocalTicket, isTicketClosed, type Ticket } from '../../core/contracts/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { badSettings } from '../../core/settings/index.ts';
 import { findTicketWorktree } from '../../core/worktrees/index.ts';
-import { isValidBranchName } from '../../git/refs.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { hasCode, refused, WtxError } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import { resolveBranchArgument } from '../create/create.ts';
 import type { StartOptions } from './launch-options.ts';
 import { joinOrStartApart } from './others-work.ts';
-
-const PATTERN_SETTING = 'workflow.branch_pattern';
 
 /** The branch that the ticket has here, under whatever title or ID it had then. Else someone else's, or a new one. */
 export async function chooseTicketBranch(
@@ -42,7 +36,7 @@ export async function chooseTicketBranch(
     },
   );
   if (known !== null && local.includes(known)) return known;
-  const ownName = await nameNewBranch(project, ticket);
+  const ownName = await nameTicketBranch(project, ticket);
   // A chain skips a closed ticket, so there is nothing to ask about it.
   if (!isShared || (chain && isTicketClosed(ticket))) return known ?? ownName;
   return joinOrStartApart(project, ticket, { fetched: known, ownName, answer });
@@ -80,25 +74,4 @@ async function findKnownBranch(
     if (candidates.includes(branch)) return branch;
   }
   return null;
-}
-
-export async function nameNewBranch(project: Project, ticket: Ticket): Promise<string> {
-  const pattern = project.settings.workflow.branch_pattern;
-  if (pattern !== null) return fillPattern(project, pattern, ticket);
-  const suggested = ticket.suggestedBranch && withoutInvisible(ticket.suggestedBranch);
-  const isUsable = suggested !== null && (await isValidBranchName(project.repo.commonDir, suggested));
-  return isUsable ? suggested : branchNameFor(ticket.title, ticket.id);
-}
-
-function fillPattern({ profile }: Project, pattern: string, { id, title }: Ticket): string {
-  const values = new Map(Object.entries({ ticket: id, ...summariseDescription(title) }));
-  const wrong = (problem: string): Error =>
-    badSettings(profile.originOf(PATTERN_SETTING) ?? 'Settings', `${PATTERN_SETTING}: ${problem}`);
-  // Two tickets of the same title must not share a branch.
-  if (!/\{\.?ticket\}/.test(pattern)) throw wrong('it must hold {.ticket}.');
-  return pattern.replace(/\{\.?([^{}]*)\}/g, (placeholder, name: string) => {
-    const value = values.get(name);
-    if (value === undefined) throw wrong(`${placeholder} is not one of {.ticket}, {.type} and {.slug}.`);
-    return value;
-  });
 }

@@ -1,6 +1,6 @@
 // The command that moves a worktree's work on. Each rule answers only with a command that will not be refused.
 import { commandToShowWindow, FAILURES_FILE, type AgentStatus } from '../../core/agents/index.ts';
-import type { Stage } from '../../core/branches/index.ts';
+import type { FinishJournal, Stage } from '../../core/branches/index.ts';
 import type { BranchPullRequest } from '../../core/forge/index.ts';
 import type { UnfinishedOperation } from '../../core/unfinished/index.ts';
 import { isBlockedReason } from '../../core/worktrees/index.ts';
@@ -16,9 +16,13 @@ export interface NextCommandFacts extends Pick<
   /** A task is open, or the last verification failed. */
   hasWorkLeft: boolean;
   hasUntrustedGates?: boolean;
+  /** No agent has run and nothing was committed here, so any commits are someone else's, as after `start --join`. */
+  isUntouched?: boolean;
   /** The person's shell is in the worktree, so `commit` and `finish` need no target. */
   isHere: boolean;
   request?: BranchPullRequest | null;
+  /** What `finish` has left the merge of the present commit to. */
+  awaiting?: NonNullable<FinishJournal['awaiting']>['reason'] | null;
   /** The operation that was left unfinished there. */
   due?: Pick<UnfinishedOperation, 'command' | 'resume'>;
 }
@@ -41,7 +45,8 @@ export function nextCommand(facts: NextCommandFacts): string | null {
   const wasCutShort = agent !== null && agent.reason !== 'done' && !couldNotRunGates;
   if (stage === 'implementing' && (facts.hasWorkLeft || wasCutShort)) return resumeWork(facts);
   if (facts.dirty) return inWorktree(facts, 'commit');
-  return facts.integration === 'fresh' ? resumeWork(facts) : finishOrWhatHoldsIt(facts);
+  const hasNoOwnWork = facts.integration === 'fresh' || facts.isUntouched;
+  return hasNoOwnWork ? resumeWork(facts) : finishOrWhatHoldsIt(facts);
 }
 
 function unblockAgent(
@@ -68,11 +73,14 @@ function resumeWork(facts: NextCommandFacts): string | null {
 }
 
 function finishOrWhatHoldsIt(facts: NextCommandFacts): string | null {
-  const { request, head } = facts;
+  const { request, head, awaiting } = facts;
   if (request?.state === 'closed' || request?.queued) return null;
-  if (request?.state !== 'open') return inWorktree(facts, 'finish');
-  if (request.review === 'changes_requested' && request.head === head) return `wt fix ${request.number}`;
-  return `${inWorktree(facts, 'finish')}${request.draft ? ' --ready' : ''}`;
+  const isOpen = request?.state === 'open';
+  if (isOpen && request.review === 'changes_requested' && request.head === head)
+    return `wt fix ${request.number}`;
+  // Until someone else has merged, `finish` could only repeat that it waits for them.
+  if (awaiting === 'maintainer' || awaiting === 'auto_merge') return null;
+  return `${inWorktree(facts, 'finish')}${isOpen && request.draft ? ' --ready' : ''}`;
 }
 
 /** A failure on an earlier commit says nothing about the present one. */

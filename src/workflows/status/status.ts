@@ -12,7 +12,7 @@ import {
   type AgentStatus,
   type PlanProgress,
 } from '../../core/agents/index.ts';
-import type { Stage } from '../../core/branches/index.ts';
+import { hasWrittenCommits, readFinishJournal, type Stage } from '../../core/branches/index.ts';
 import type { AgentTokens } from '../../core/contracts/index.ts';
 import { pullRequestsToShow, type BranchPullRequest } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
@@ -23,6 +23,7 @@ import { readWorktreeFacts, resolveWorktree, type WorktreeFacts } from '../../co
 import { findGitOperation } from '../../git/operation-in-progress.ts';
 import { listChanges } from '../../git/status.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
+import { unlessDamaged } from '../../system/damaged-files.ts';
 import { exists } from '../../system/files.ts';
 import { describeWorktreeAt, type WorktreeSummary } from '../list/list.ts';
 import { nextCommand, type NextCommandFacts } from './next-command.ts';
@@ -41,6 +42,8 @@ export interface WorktreeStatus extends WorktreeFacts, Pick<WorktreeSummary, 'ch
   waitingWrites: WaitingWrite[];
   /** Absent where the forge was not asked. */
   request?: BranchPullRequest | null;
+  /** What `finish` has left the pull request to. Absent from the result of `start`. */
+  awaiting?: NextCommandFacts['awaiting'];
   /** The whole repository's, with this worktree's first. Absent from the result of `start`. */
   unfinished?: UnfinishedOperation[];
   /** The command that moves the work on. Null while that is up to the agent, or there is none. */
@@ -65,10 +68,11 @@ export async function readWorktreeStatus(project: Project, target?: string): Pro
     listWorktrees(project.repo),
   ]);
   const worktree = await readWorktreeFacts(project, resolved);
-  const [{ status, facts }, requests, operations] = await Promise.all([
+  const [{ status, facts }, requests, operations, finishing] = await Promise.all([
     inspectWorktree(project, worktree),
     pullRequestsToShow(project, worktree.branch === null ? [] : [worktree.branch]),
     findUnfinished(project, worktrees),
+    worktree.branch === null ? null : unlessDamaged(readFinishJournal(project.repo, worktree.branch)),
   ]);
   const own = operations.filter(({ path }) => path === worktree.path);
   // An operation whose worktree is gone is the main checkout's to resume.
@@ -78,11 +82,16 @@ export async function readWorktreeStatus(project: Project, target?: string): Pro
   const isHere = worktree.path === project.repo.currentPath;
   // Git's own operation has to end before any of wtx's can resume.
   const due = own.find(({ command }) => command.startsWith('git ')) ?? [...own, ...orphaned][0];
+  // What `finish` left to others holds only for the commit that it checked.
+  const isLeft =
+    finishing?.awaiting?.head === facts.head && request?.state !== 'merged' && request?.state !== 'closed';
+  const awaiting = (isLeft && finishing.awaiting?.reason) || null;
   return {
     ...status,
     request,
+    awaiting,
     unfinished: [...new Set([...own, ...orphaned, ...operations])],
-    next: nextCommand({ ...facts, isHere, request, due }),
+    next: nextCommand({ ...facts, isHere, request, due, awaiting }),
   };
 }
 
@@ -110,7 +119,7 @@ async function inspectWorktree(
   const { changes, ahead, behind } = inGit;
   const status = {
     ...worktree,
-    title: task?.title ?? null,
+    title: task?.title ?? summary?.title ?? null,
     stage,
     tasks: plan && planProgress(plan),
     agent,
@@ -126,7 +135,14 @@ async function inspectWorktree(
   const hasUntrustedGates =
     agent?.gates?.state === 'not_run' &&
     (await untrustedCommands(project)).some(({ command }) => gates.includes(command));
-  return { status, facts: { ...inGit, path, branch, ticket, stage, agent, hasWorkLeft, hasUntrustedGates } };
+  const isUntouched =
+    stage === 'implementing' &&
+    agent === null &&
+    inGit.integration === 'unmerged' &&
+    branch !== null &&
+    !(await hasWrittenCommits(project.repo, branch));
+  const progress = { stage, agent, hasWorkLeft, hasUntrustedGates, isUntouched };
+  return { status, facts: { ...inGit, path, branch, ticket, ...progress } };
 }
 
 /** `finish` refuses uncommitted changes, except those of a merge that it has paused in. */

@@ -11,10 +11,11 @@ test('Claude Code resolves a conflict', async (context) => {
   const write = { tool: 'Write', input: { file_path, content: 'both\n' } };
   model.when(/stopped at conflicts/, { tool: 'Read', input: { file_path } }, write, CLAIM);
   repo.commit({ 'a.txt': 'theirs\n' });
-  const { warnings, costUsd } = await work.json('finish', '--yes', '--fix');
+  const { warnings, costUsd, tokens } = await work.json('finish', '--yes', '--fix');
   expect(repo.read('a.txt')).toBe('both\n');
   expect(warnings).toEqual([expect.stringContaining('An agent resolved')]);
   expect(costUsd).toBeGreaterThan(0);
+  expect(tokens.output).toBeGreaterThan(0);
   expect((await repo.json('history')).operations).toContainEqual(
     expect.objectContaining({ command: 'checkpoint', summary: 'after "wt finish --fix": a.txt' }),
   );

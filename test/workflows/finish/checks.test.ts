@@ -4,7 +4,7 @@ import { local, onForge } from './support.ts';
 
 test('settings choose what blocks and what warns, and the prompt names files and lines', async () => {
   const { box, repo, work } = local();
-  const code = '// console.log(1)\nconst hint = "debugger;";\nconsole.log(hint);\n';
+  const code = '// console.log(1)\nconst hint = "debugger;";\nconsole.log(hint);\n// TODO: tidy\n';
   work.commit({ 'a.js': code, 'b.md': 'Title\n=======\n<<<<<<< HEAD\n' }, 'wip');
   repo.write({ '.git/info/exclude': '.wtx\n' });
   work.write({ '.wtx/plan.md': '- [x] one\n- [ ] two\n' });
@@ -20,6 +20,7 @@ test('settings choose what blocks and what warns, and the prompt names files and
   expect((await work.json('finish')).warnings).toEqual([
     expect.stringContaining('no conventional message: "wip"'),
     'a.js:3: a debugging leftover: "console.log(hint);"',
+    'a.js:4: a comment about unfinished work: "// TODO: tidy"',
     '.wtx/plan.md:2: an unticked task: "two"',
   ]);
 });

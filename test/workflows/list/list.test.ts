@@ -93,6 +93,25 @@ test('the table fits the terminal and lines up around wide characters', async (c
 
   await terminal.run('clear; wtx list --full');
   expect(terminal.screen()).toContain(`app.worktrees/${long}`);
+  const commit = repo.git('rev-parse', '--short=7', 'HEAD');
+  expect(terminal.screen()).toMatch(new RegExp(`Commit +${commit}\\n +Port +\\d+\\n`));
+});
+
+test('a narrow table keeps the title, and leaves out the ticket and the path that repeat the branch', async (context) => {
+  const repo = new Sandbox().repo();
+  await repo.json('ticket', 'create', 'Greet people by their name');
+  const terminal = await Terminal.open(context, repo, { columns: 80 });
+  await terminal.run('wtx create WT-1');
+  const work = repo.at(`${repo.path}.worktrees/feat/WT-1-greet-people-their-name`).write({ a: '' });
+  expect(terminal.screen()).toMatch(new RegExp(`To go there:\\s+cd ${work.path}\\n`));
+
+  await terminal.run('clear; wtx list');
+  expect(terminal.screen()).toMatch(/BRANCH +TITLE +CHANGES +STATE +AGE\n/);
+  expect(terminal.screen()).toMatch(/feat\/WT-1-\S+ +Greet people by their.* +\?1 +uncommitted /);
+  expect((await repo.json('list')).worktrees[1]).toMatchObject({
+    title: 'Greet people by their name',
+    integration: 'fresh',
+  });
 });
 
 test.for(['task.json', 'agent.json'])(

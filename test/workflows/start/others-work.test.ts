@@ -20,8 +20,14 @@ async function open(settings = {}) {
       return choices.find(({ label }) => pick!.test(label)).value;
     };
     const ui = pick ? { ...project.ui, interactive: true, select } : project.ui;
-    const { branch, path } = await start({ ...project, ui }, [id], { launch: false, ...options });
-    return { branch, hasTheirWork: existsSync(join(path, 'theirs.txt')), asked, said: project.said.join('') };
+    const { branch, path, next } = await start({ ...project, ui }, [id], { launch: false, ...options });
+    return {
+      branch,
+      next,
+      hasTheirWork: existsSync(join(path, 'theirs.txt')),
+      asked,
+      said: project.said.join(''),
+    };
   };
   return { repo, linear, forge, begin };
 }
@@ -67,7 +73,8 @@ test('the flags answer, a script gets a warning, and your own ticket gets neithe
     branch: second,
     said: expect.stringContaining(`Its branch other/ENG-2 has been pushed. wtx starts apart on ${second}.`),
   });
-  expect(await begin('ENG-3', { othersWork: 'join' })).toMatchObject({
+  expect(await begin('ENG-3', { othersWork: 'join', plan: 'skip' })).toMatchObject({
+    next: 'wt start ENG-3',
     branch: 'other/ENG-3',
     hasTheirWork: true,
   });

@@ -74,6 +74,7 @@ test.for<[string, object, string | null]>([
     'wt start ENG-1',
   ],
   ['work that the agent has committed', { stage: 'implementing' }, 'wt finish'],
+  ["someone else's commits, just joined", { stage: 'implementing', isUntouched: true }, 'wt start ENG-1'],
   ['a plan to approve', { stage: 'awaiting_approval', dirty: true }, 'wt start ENG-1'],
   ['a rebase that git is running', { operation: 'rebase' }, null],
   [
@@ -94,6 +95,13 @@ test.for<[string, object, string | null]>([
   ['red CI on an earlier commit', pullRequest({ ci: 'failed', head: 'old' }), 'wt finish'],
   ['a draft', pullRequest({ draft: true }), 'wt finish --ready'],
   ['requested changes', pullRequest({ review: 'changes_requested' }), 'wt fix 7'],
+  ['a merge that is left to a maintainer', { ...pullRequest(), awaiting: 'maintainer' }, null],
+  [
+    'a maintainer who wants changes',
+    { ...pullRequest({ review: 'changes_requested' }), awaiting: 'maintainer' },
+    'wt fix 7',
+  ],
+  ['an approval that finish waits for', { ...pullRequest(), awaiting: 'approval' }, 'wt finish'],
   ['a closed pull request', pullRequest({ state: 'closed' }), null],
   ['a merge queue', pullRequest({ queued: true }), null],
   ['a merged pull request', { ...pullRequest({ state: 'merged' }), integration: 'merged' }, 'wt finish'],

@@ -36,7 +36,12 @@ const strictness = z.enum(['block', 'warn', 'off']);
 
 const checks = z.object({
   commit_messages: strictness.default('warn').describe('A commit message that is not conventional.'),
-  debug_leftovers: strictness.default('warn').describe('A debugging statement in an added line.'),
+  debug_leftovers: strictness
+    .default('warn')
+    .describe('A debugging statement in an added line. A stray `print(` only warns.'),
+  todo_comments: strictness
+    .default('warn')
+    .describe('A new TODO, FIXME or HACK comment that names no other ticket.'),
   conflict_markers: strictness.default('block').describe('A conflict marker in an added line.'),
   plan_tasks: strictness.default('warn').describe('An unticked task in the plan.'),
   threads: strictness.default('block').describe('An unresolved thread on the pull request.'),

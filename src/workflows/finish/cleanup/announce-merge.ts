@@ -4,7 +4,7 @@ import { mainCheckoutPath } from '../../../git/main-checkout.ts';
 import { failed, hasCode, isInterruption, messageOf } from '../../../system/errors.ts';
 import { reportEffect } from '../../../system/outside-effects.ts';
 import { postToSlack } from '../../../system/slack.ts';
-import { formatCost, formatDuration } from '../../../system/text.ts';
+import { formatDuration, formatSpending } from '../../../system/text.ts';
 import { updatePullRequestDescription } from '../../open-pull-request/open-pull-request.ts';
 import { saveTaskResult, taskDone, taskSkipped, type CleanupTask, type TaskOutcome } from './run-cleanup.ts';
 
@@ -56,12 +56,12 @@ export const notifySlackTask: CleanupTask = (context, { title, version }) => ({
 
 /** `time` is null for a branch that wtx did not follow through its stages, and `cost` if no agent worked on it. */
 export function describeTimeAndCost(
-  spent: Pick<RecordedMerge, 'stages' | 'costUsd'>,
+  spent: Pick<RecordedMerge, 'stages' | 'costUsd' | 'tokens'>,
 ): Record<'time' | 'cost', string | null> {
   const total = formatDuration(spent.stages.reduce((sum, { ms }) => sum + ms, 0));
   const parts = spent.stages.map(({ stage, ms }) => `${stage.replaceAll('_', ' ')} ${formatDuration(ms)}`);
   const time = parts.length === 0 ? null : `${total} (${parts.join(', ')})`;
-  return { time, cost: spent.costUsd > 0 ? formatCost(spent.costUsd) : null };
+  return { time, cost: formatSpending(spent) || null };
 }
 
 async function announceInSlack(url: string, text: string): Promise<TaskOutcome> {
