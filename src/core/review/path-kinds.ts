@@ -71,8 +71,9 @@ export const isTestFile = globMatcher([
 
 /** Docs, tests, styles and plain settings. An unknown kind of file is source. */
 export function needsNoReview(path: string): boolean {
-  if (isManifest(path)) return false;
-  return isNotice.test(path) || [isDocument, isTestFile, isStyle, isSetting].some((test) => test(path));
+  const looksHarmless =
+    isNotice.test(path) || [isDocument, isTestFile, isStyle, isSetting].some((test) => test(path));
+  return looksHarmless && !isManifest(path);
 }
 
 /** By name alone: a branch's own `.gitattributes` could call anything generated. */

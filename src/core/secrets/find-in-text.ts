@@ -1,4 +1,4 @@
-import { NAMED_VALUE_RULES } from './named-values.ts';
+import { namedValueRulesFor } from './named-values.ts';
 import { CONTEXT_RULES, TOKEN_RULES } from './own-rules.ts';
 import { runSecretlint, type SecretSpan } from './secretlint.ts';
 
@@ -31,7 +31,7 @@ export function joinOverlapping(spans: readonly SecretSpan[]): SecretSpan[] {
 }
 
 export function matchOwnRules(text: string, path = ''): SecretSpan[] {
-  const rules = [...TOKEN_RULES, ...CONTEXT_RULES, ...NAMED_VALUE_RULES].filter(
+  const rules = [...TOKEN_RULES, ...CONTEXT_RULES, ...namedValueRulesFor(text)].filter(
     ({ paths }) => paths?.test(path) ?? true,
   );
   return rules.flatMap(({ kind, pattern, isReal }) =>

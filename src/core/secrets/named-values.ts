@@ -46,14 +46,23 @@ const JUDGED_BY_SHAPE = /^(pk|phc)[_.]|^0x[\da-f]{40}$|^eyJ[\w-]+\./i;
 /** As in "Refresh the token 1a2b…", where a sentence names a commit. */
 const COMMIT_IN_SENTENCE = /^(token|secret) [\da-f]{40}$/i;
 
-export const NAMED_VALUE_RULES: readonly SecretRule[] = JOINS.flatMap(({ rest, paths, isLoose }) => {
-  const after = (name: string): RegExp => new RegExp(`(?:${name})${STAGE_SUFFIX}${rest}`, 'dgi');
+const NAMED_VALUE_RULES = JOINS.flatMap(({ rest, paths, isLoose }) => {
+  const after = (name: string): { name: string; pattern: RegExp } => ({
+    name,
+    pattern: new RegExp(`(?:${name})${STAGE_SUFFIX}${rest}`, 'dgi'),
+  });
   const isPassword = isLoose ? looksLikeRandomPassword : looksLikePassword;
   return [
-    { kind: 'a key or token', pattern: after(SECRET_NAME), isReal: isSecretByName, paths },
-    { kind: 'a password', pattern: after(PASSWORD_NAME), isReal: isPassword, paths },
+    { kind: 'a key or token', ...after(SECRET_NAME), isReal: isSecretByName, paths },
+    { kind: 'a password', ...after(PASSWORD_NAME), isReal: isPassword, paths },
   ];
 });
+
+/** The rules that can match the text. Each begins with a name that most texts lack, and is slow to compile. */
+export function namedValueRulesFor(text: string): SecretRule[] {
+  const present = [SECRET_NAME, PASSWORD_NAME].filter((name) => new RegExp(name, 'i').test(text));
+  return NAMED_VALUE_RULES.filter(({ name }) => present.includes(name));
+}
 
 function isSecretByName(value: string, match: RegExpExecArray): boolean {
   const name = (/[\w-]*$/.exec(textBefore(match))?.[0] ?? '') + (/^[\w-]*/.exec(match[0])?.[0] ?? '');

@@ -7,6 +7,8 @@ import type { Snapshot } from './snapshot.ts';
 
 /** What one `git status` tells a snapshot. It is the only look at every file, and so most of a snapshot's cost. */
 export interface SnapshotStatus extends Pick<Snapshot, 'branch' | 'head' | 'conflicts' | 'intentToAdd'> {
+  /** Whether the index differs from HEAD. */
+  hasStagedChanges: boolean;
   /** Tracked paths that are on disk, and differ from the index. */
   modified: BytePath[];
   /** Tracked paths that are not on disk. */
@@ -35,7 +37,7 @@ const NO_FILE = '000000';
 export async function readSnapshotStatus(worktreePath: string, env: Variables): Promise<SnapshotStatus> {
   const status: SnapshotStatus = {
     ...{ branch: null, head: null, conflicts: [], intentToAdd: [], hasOtherIgnoreRules: false },
-    ...{ modified: [], deleted: [], untracked: [], repositories: [] },
+    ...{ modified: [], deleted: [], untracked: [], repositories: [], hasStagedChanges: false },
   };
   for (const line of await gitBytePaths(worktreePath, STATUS, env)) {
     if (line.startsWith('#')) readHeader(status, line);
@@ -64,6 +66,7 @@ function readChange(status: SnapshotStatus, line: string): void {
   const path = fields.slice(8).join(' ');
   if (isIgnoreFile(path) && modeInHead !== NO_FILE) status.hasOtherIgnoreRules = true;
   if (/[MU]/.test(submodule)) status.repositories.push(path);
+  if (code[0] !== '.') status.hasStagedChanges = true;
   if (code[1] === 'A') status.intentToAdd.push(path);
   if (code[1] === 'D') status.deleted.push(path);
   else if (code[1] !== '.') status.modified.push(path);
@@ -73,6 +76,7 @@ function readChange(status: SnapshotStatus, line: string): void {
 function readConflict(status: SnapshotStatus, line: string): void {
   const fields = line.split(' ');
   const path = fields.slice(10).join(' ');
+  status.hasStagedChanges = true;
   for (const stage of [1, 2, 3]) {
     const [mode = NO_FILE, oid = ''] = [fields[2 + stage], fields[6 + stage]];
     if (mode !== NO_FILE) status.conflicts.push({ mode, oid, stage, path });

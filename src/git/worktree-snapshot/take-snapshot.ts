@@ -16,6 +16,7 @@ import { settleAll } from '../../system/settle-all.ts';
 import { NO_HOOK_FLAGS } from '../disable-hooks.ts';
 import { gitDirOf } from '../git-dir.ts';
 import { listHiddenEdits, outlineIndex, PLAIN_INDEX } from '../index-entries.ts';
+import { treeOf } from '../refs.ts';
 import { git, gitFailure, gitLines, gitValue, tryGit } from '../run.ts';
 import { withIndexCopy } from '../snapshots.ts';
 import { isSpecialFile } from '../special-files.ts';
@@ -50,18 +51,20 @@ export async function snapshotWorktree(
   return withIndexCopy(path, async (index) => {
     const env = { ...objects, ...index };
     const copy = { path, env };
-    const [status, hidden, written, extraFiles, mergeHead] = await settleAll([
+    const [status, extraFiles, mergeHead] = await settleAll([
       readSnapshotStatus(path, env),
-      outlineIndex(path, env).then((index) => listHiddenEdits(path, index)),
-      tryGit(path, [...ON_COPY, 'write-tree'], { env }),
       storeExtraFiles(copy, extraPaths),
       readText(join(gitDirOf(path), 'MERGE_HEAD')),
     ]);
     const { branch, head, conflicts, intentToAdd } = status;
     const conflicted = conflicts.map((side) => side.path);
     await updateIndex(copy, ['--force-remove'], conflicted);
-    const staged = written.exitCode === 0 ? written.stdout.trim() : await writeTree(copy);
-    const { hasChanges, leftOut } = await stageFilesOnDisk(copy, status, hidden);
+    // Usually nothing is staged, and then the tree is known without reading the index once more.
+    const stagedTree = head === null || status.hasStagedChanges ? await writeTree(copy) : null;
+    const [{ hasChanges, leftOut }, staged] = await settleAll([
+      stageFilesOnDisk(copy, status),
+      stagedTree ?? treeOf(path, head ?? 'HEAD'),
+    ]);
     const files = hasChanges ? await writeTree(copy) : staged;
     const merging = mergeHead?.split('\n').find(isObjectName) ?? null;
     return { branch, head, mergeHead: merging, staged, files, conflicts, intentToAdd, extraFiles, leftOut };
@@ -71,27 +74,40 @@ export async function snapshotWorktree(
 async function stageFilesOnDisk(
   copy: IndexCopy,
   status: SnapshotStatus,
-  hidden: readonly BytePath[],
 ): Promise<{ hasChanges: boolean; leftOut: LeftOutPath[] }> {
   const { untracked, leftOut } = await chooseUntrackedFiles(copy.path, status);
+  // The status kept every core busy. Staging leaves one free, to look for the edits that the status does not show.
+  const [shown, hiddenPaths] = await settleAll([
+    stagePaths(copy, status.deleted, [...status.modified, ...untracked]),
+    outlineIndex(copy.path, copy.env).then((index) => listHiddenEdits(copy.path, index)),
+  ]);
   const isGone = (path: BytePath): boolean => statWithin(copy.path, path)?.isDirectory() ?? true;
-  const deleted = [...status.deleted, ...hidden.filter(isGone)];
-  const present = [...status.modified, ...hidden.filter((path) => !isGone(path)), ...untracked].filter(
-    (path) => !isSpecialFile(absoluteBytePath(copy.path, path)),
-  );
-  for (const flag of ['--no-assume-unchanged', '--no-skip-worktree']) await updateIndex(copy, [flag], hidden);
-  await updateIndex(copy, ['--force-remove'], deleted);
-  const unreadable = await storeFiles(copy, present, flagsRequiringEncryption(copy.path, present), {
-    failures: 0,
-  });
+  const edited = hiddenPaths.filter((path) => !isGone(path));
+  for (const flag of ['--no-assume-unchanged', '--no-skip-worktree']) await updateIndex(copy, [flag], edited);
+  const hidden = await stagePaths(copy, hiddenPaths.filter(isGone), edited);
   return {
-    hasChanges: deleted.length + present.length > 0,
+    hasChanges: shown.hasChanges || hidden.hasChanges,
     leftOut: [
       ...leftOut,
       ...status.repositories.map((path): LeftOutPath => ({ path, reason: 'repository' })),
-      ...unreadable.map((path): LeftOutPath => ({ path, reason: 'unreadable' })),
+      ...[...shown.unreadable, ...hidden.unreadable].map((path): LeftOutPath => ({
+        path,
+        reason: 'unreadable',
+      })),
     ],
   };
+}
+
+async function stagePaths(
+  copy: IndexCopy,
+  deleted: readonly BytePath[],
+  onDisk: readonly BytePath[],
+): Promise<{ hasChanges: boolean; unreadable: BytePath[] }> {
+  const present = onDisk.filter((path) => !isSpecialFile(absoluteBytePath(copy.path, path)));
+  await updateIndex(copy, ['--force-remove'], deleted);
+  const flags = flagsRequiringEncryption(copy.path, present);
+  const unreadable = await storeFiles(copy, present, flags, { failures: 0 });
+  return { hasChanges: deleted.length + present.length > 0, unreadable };
 }
 
 /** Deleting `.gitignore` must not put `.env` and `node_modules` into the object store, so HEAD's rules count too. */
