@@ -61,8 +61,12 @@ function specialOptions(chunk: string): BuildOptions {
       banner: { js: REQUIRE_IN_ES_MODULE },
       // React's development build is slow, and its memory grows with every frame.
       define: { 'process.env.NODE_ENV': '"production"' },
-      // With DEV=true in the user's shell, Ink would look for React's developer tools and for its own package.json.
-      plugins: [replaceCode(/ink\/build\/reconciler\.js$/, 'isDev()', 'false')],
+      plugins: [
+        // With DEV=true in the user's shell, Ink would look for React's developer tools and for its own package.json.
+        replaceCode(/ink\/build\/reconciler\.js$/, 'isDev()', 'false'),
+        // Yoga would load Node's HTTP client, to fetch WebAssembly from a string in its own source.
+        replaceCode(/yoga-wasm-base64-esm\.js$/, '"function"!=typeof fetch', 'true'),
+      ],
     };
   }
   if (chunk === 'redis.cjs') {

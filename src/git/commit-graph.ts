@@ -93,16 +93,22 @@ export class CommitGraph {
   }
 
   async mergeBase(first: string, second: string): Promise<string | null> {
+    const known = this.knownMergeBase(first, second);
+    return known === undefined ? mergeBase(this.cwd, first, second) : known;
+  }
+
+  /** Undefined where only git can tell. */
+  knownMergeBase(first: string, second: string): string | null | undefined {
     const [a, b] = [this.nodes.get(first), this.nodes.get(second)];
     const isKnown = a && b && (this.isComplete(a, b) || this.isReadWhole(a) || this.isReadWhole(b));
-    if (!isKnown) return mergeBase(this.cwd, first, second);
+    if (!isKnown) return undefined;
     const common = this.walk(a, b).stops.filter((node) => node !== this.below);
     const [newest, rival] = common
       .filter((node) => !common.some((other) => other !== node && this.reaches(other, node)))
       .sort((x, y) => y.committedAt - x.committedAt);
     // After criss-cross merges git takes the newest base. Which of two equally new ones it takes is its own affair.
     if (rival !== undefined && (rival === this.floor || rival.committedAt === newest?.committedAt))
-      return mergeBase(this.cwd, first, second);
+      return undefined;
     return newest?.id ?? null;
   }
 
@@ -116,6 +122,12 @@ export class CommitGraph {
   isKnownAncestor(ancestor: string, descendant: string): boolean {
     const [older, newer] = [this.nodes.get(ancestor), this.nodes.get(descendant)];
     return older !== undefined && newer !== undefined && this.reaches(newer, older);
+  }
+
+  /** Whether it answers as well for this commit as for those that it was read for. */
+  covers(commit: string): boolean {
+    const node = this.nodes.get(commit);
+    return node !== undefined && this.isComplete(node, node);
   }
 
   /** Null for the floor, and for a commit that was not read. */

@@ -21,8 +21,17 @@ export interface CommitComparison {
 
 /** A pair in which each has commits that the other lacks, and the tip changes something. */
 interface Diverged extends BaseAndTip {
+  pair: BaseAndTip;
+  comparison: CommitComparison;
   fork: string;
   paths: string[];
+}
+
+/** The commits of each side since the fork. The base's are without merges. */
+interface Histories {
+  diverged: Diverged;
+  landed: GraphCommit[];
+  own: GraphCommit[];
 }
 
 /** For fewer, asking one by one takes no more processes. */
@@ -73,58 +82,90 @@ export async function compareTogether(
   const diverged = forked
     .map((each, index) => ({ ...each, ...each.pair, fork: each.from, paths: changed[index] ?? [] }))
     .filter(({ paths }) => paths.length > 0);
-  const [merges, suspects] = await Promise.all([
+  const { mayBeMerged, touching, unsure } = await findSuspects(repo, graph, diverged);
+  const [merges, mayHaveLanded] = await Promise.all([
     tryMergeEach(
       repo,
-      diverged.map(({ base, tip }) => [base, tip]),
+      mayBeMerged.map(({ base, tip }) => [base, tip]),
     ),
-    findPatchesThatMayHaveLanded(cwd, graph, diverged),
+    withLandedEdits(cwd, touching),
   ]);
-  for (const [index, each] of diverged.entries()) {
-    const [merge, baseTree] = [merges[index], graph.treeOf(each.base)];
-    if (merge?.isClean && merge.tree === baseTree) each.comparison.contained = 'patch';
-    else if (baseTree === null || suspects.has(each)) known.delete(each.pair);
+  const unsettled = new Set([...unsure, ...mayHaveLanded]);
+  for (const [index, each] of mayBeMerged.entries()) {
+    const merge = merges[index];
+    if (merge?.isClean !== true || merge.tree !== graph.treeOf(each.base)) continue;
+    each.comparison.contained = 'patch';
+    unsettled.delete(each);
   }
+  for (const { pair } of unsettled) known.delete(pair);
   return known;
+}
+
+/** A base that has a tip's changes has changed all the same files, which rules most pairs out at the cost of one process. */
+async function findSuspects(
+  { commonDir, config }: Repository,
+  graph: CommitGraph,
+  diverged: readonly Diverged[],
+): Promise<{ mayBeMerged: Diverged[]; touching: Histories[]; unsure: Diverged[] }> {
+  const unsure: Diverged[] = [];
+  const all = diverged.flatMap((each): Histories[] => {
+    const [landed, own] = [each.base, each.tip].map((end) => graph.commitsBetween(each.fork, end));
+    if (landed && own && graph.treeOf(each.base))
+      return [{ diverged: each, landed: landed.filter(isNoMerge), own }];
+    unsure.push(each);
+    return [];
+  });
+  const netKeyOf = ({ fork, base }: Diverged): string => `${fork} ${base}`;
+  const spans = new Map<string, CommitSpan>();
+  for (const { diverged: each, landed } of all) {
+    spans.set(netKeyOf(each), { from: each.fork, to: each.base });
+    for (const commit of landed) spans.set(commit.id, spanOf(commit));
+  }
+  const touched = byKey(
+    [...spans.keys()],
+    await listChangedPathsOfEach(commonDir, [...spans.values()], pathsOf(all)),
+  );
+
+  // With several merge bases, or a setting that lets added files follow a renamed folder, only the merge can tell.
+  const followsFolders = config.has('merge.directoryrenames');
+  const mayBeMerged = all.filter(
+    ({ diverged: each, own }) =>
+      followsFolders || !own.every(isNoMerge) || hasAll(touched(netKeyOf(each)), each.paths),
+  );
+  const touching = all
+    .map((each) => ({ ...each, landed: each.landed.filter(({ id }) => touched(id).length > 0) }))
+    .filter(({ diverged: each, landed }) =>
+      hasAll(
+        landed.flatMap(({ id }) => touched(id)),
+        each.paths,
+      ),
+    );
+  return { mayBeMerged: mayBeMerged.map((each) => each.diverged), touching, unsure };
 }
 
 /**
  * The base may have edited the same lines again after a squash, and then only patch IDs show that the change arrived.
- * They take several processes for each pair, so this rules out the pairs whose edits no commit of the base has made.
+ * They take several processes for each pair, so this keeps only the pairs whose edits the base's commits have made too.
  */
-async function findPatchesThatMayHaveLanded(
-  cwd: string,
-  graph: CommitGraph,
-  diverged: readonly Diverged[],
-): Promise<Set<Diverged>> {
-  const suspects = new Set<Diverged>();
-  const ranges = diverged.flatMap((pair) => {
-    const [landed, own] = [pair.base, pair.tip].map((end) => graph.commitsBetween(pair.fork, end));
-    if (landed && own) return { pair, landed: landed.filter(isNoMerge), own: own.filter(isNoMerge) };
-    suspects.add(pair);
-    return [];
+async function withLandedEdits(cwd: string, all: readonly Histories[]): Promise<Diverged[]> {
+  if (all.length === 0) return [];
+  const commits = [...new Set(all.flatMap(({ landed, own }) => [...landed, ...own.filter(isNoMerge)]))];
+  const wholes = all.map(({ diverged }) => ({ from: diverged.fork, to: diverged.tip }));
+  const edits = await digestEditsOfEach(cwd, [...commits.map(spanOf), ...wholes], pathsOf(all));
+  const editsOf = byKey([...commits, ...all], edits);
+  return all.flatMap((each) => {
+    const landed = each.landed.flatMap(editsOf);
+    return hasAll(landed, editsOf(each)) || hasAll(landed, each.own.flatMap(editsOf)) ? each.diverged : [];
   });
-  const pathsOf = (some: typeof ranges): string[] => some.flatMap(({ pair }) => pair.paths);
+}
 
-  const allLanded = [...new Set(ranges.flatMap(({ landed }) => landed))];
-  const touched = byKey(allLanded, await listChangedPathsOfEach(cwd, allLanded.map(spanOf), pathsOf(ranges)));
-  const touching = ranges
-    .map((range) => ({ ...range, landed: range.landed.filter((commit) => touched(commit).length > 0) }))
-    .filter(({ pair, landed }) => {
-      const paths = new Set(landed.flatMap(touched));
-      return pair.paths.every((path) => paths.has(path));
-    });
-  if (touching.length === 0) return suspects;
+function pathsOf(all: readonly Histories[]): string[] {
+  return all.flatMap(({ diverged }) => diverged.paths);
+}
 
-  const commits = [...new Set(touching.flatMap(({ landed, own }) => [...landed, ...own]))];
-  const spans = [...commits.map(spanOf), ...touching.map(({ pair }) => ({ from: pair.fork, to: pair.tip }))];
-  const editsOf = byKey([...commits, ...touching], await digestEditsOfEach(cwd, spans, pathsOf(touching)));
-  for (const range of touching) {
-    const landed = new Set(range.landed.flatMap(editsOf));
-    const hasLanded = (edits: readonly string[]): boolean => edits.every((edit) => landed.has(edit));
-    if (hasLanded(editsOf(range)) || hasLanded(range.own.flatMap(editsOf))) suspects.add(range.pair);
-  }
-  return suspects;
+function hasAll(list: readonly string[], wanted: readonly string[]): boolean {
+  const present = new Set(list);
+  return wanted.every((each) => present.has(each));
 }
 
 function isNoMerge({ parents }: GraphCommit): boolean {

@@ -1,5 +1,5 @@
 // For paths that are too hot to load zod. Everything else goes through `json-documents.ts`.
-import { linkSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, linkSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { hasCode, withPath } from './errors.ts';
 import { unlessUnreadable } from './lenient-reads.ts';
@@ -7,6 +7,8 @@ import type { ProcessIdentity } from './liveness.ts';
 
 /** Null if the file is missing, unreadable or not JSON. */
 export function peekJson(file: string | number): unknown {
+  // Most of these files are absent, and throwing an error costs far more than a look.
+  if (typeof file === 'string' && !existsSync(file)) return null;
   return tryJson(unlessUnreadable(() => readFileSync(file, 'utf8')) ?? '');
 }
 

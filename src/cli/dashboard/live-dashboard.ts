@@ -46,6 +46,7 @@ export class LiveDashboard {
       return wholePanelText({ ...subject, ask: null, draft: '' }, width);
     },
   });
+  private isWakeDue = false;
   private readonly watch: OverviewWatch;
   private readonly steering: Steering;
 
@@ -54,7 +55,7 @@ export class LiveDashboard {
     private readonly scope: DashboardScope,
   ) {
     this.watch = new OverviewWatch(context, scope);
-    this.watch.onChange = this.wake;
+    this.watch.onChange = () => this.wakeOnce();
     this.steering = new Steering(context, this.outcomes, this.controls.replies);
   }
 
@@ -74,6 +75,16 @@ export class LiveDashboard {
       .finally(() => this.printUnsentTexts());
     if (row !== null) await this.goTo(row);
     return row?.path ?? null;
+  }
+
+  /** Several sources often change together, and one frame serves them all. */
+  private wakeOnce(): void {
+    if (this.isWakeDue) return;
+    this.isWakeDue = true;
+    setImmediate(() => {
+      this.isWakeDue = false;
+      this.wake();
+    });
   }
 
   /** Draws and takes keys until one of them needs the terminal. */

@@ -3,7 +3,7 @@
 import stringWidth from 'string-width';
 
 /** ASCII and wtx's own marks. Such text skips the library, which is slow to load Unicode's segmentation data. */
-const ONE_COLUMN_EACH = /^[ -~↑↓…✓✗●○·─│├└]*$/;
+const ONE_COLUMN_EACH = /^[ -~↑↓←→…✓✗●○·─│├└┃❯›–↵↳↻]*$/;
 /** A colour. The group keeps it in the result of `split`, at the odd places. */
 // eslint-disable-next-line no-control-regex -- Escape begins it.
 const STYLE = /(\x1b\[[\d;:]*m)/;

@@ -5,6 +5,7 @@ import { monitorsFor, overviewOf, SURVEYS_AT_ONCE, type RepositoryMonitor } from
 import type { DashboardOverview, DashboardRow, DashboardScope, WorktreeDetails } from './rows.ts';
 
 const TICK_MS = 250;
+const OVERLAPS_GRACE_MS = 200;
 const SECOND = 1000;
 const MINUTE = 60 * SECOND;
 const BRANCHES_A_CALL = 25;
@@ -78,14 +79,14 @@ export class OverviewWatch {
   }
 
   private async survey(monitor: RepositoryMonitor): Promise<never> {
-    await monitor.loadPlaceholders();
+    await monitor.loadPlaceholders({ startsStatuses: this.monitors.length <= SURVEYS_AT_ONCE });
     this.onChange();
     let [unchanged, last] = [0, ''];
     for (;;) {
       const { refreshes } = this;
       const took = await this.limit(async () => {
         cancellation().throwIfAborted();
-        return timed(() => monitor.survey(() => this.onChange()));
+        return timed(() => monitor.survey(() => this.announceSoon()));
       });
       this.onChange();
       const found = JSON.stringify(monitor.rows());
@@ -95,6 +96,11 @@ export class OverviewWatch {
         return surveyInterval({ took, unchanged, hasGitChanged: monitor.hasGitChanged, hasWorkingAgent });
       });
     }
+  }
+
+  /** The overlaps usually follow the rows within a moment, and then one frame draws both. */
+  private announceSoon(): void {
+    setTimeout(() => this.onChange(), OVERLAPS_GRACE_MS).unref();
   }
 
   private async checkFiles(monitor: RepositoryMonitor): Promise<never> {

@@ -14,9 +14,11 @@ import { messageOf, WtxError } from '../../system/errors.ts';
 import { settleAll } from '../../system/settle-all.ts';
 import {
   startForecast,
+  startStatusesEarly,
   surveyWorktrees,
   type Collisions,
   type ConflictForecast,
+  type EarlyStatuses,
   type WorktreeSummary,
 } from '../list/list.ts';
 import { ActivityCache, modificationStamp } from './agent-and-task-cache.ts';
@@ -65,6 +67,8 @@ export function overviewOf(monitors: readonly RepositoryMonitor[], scope: Dashbo
 /** What is known of one repository, from four sources of very different cost. One that fails keeps its last answer. */
 export class RepositoryMonitor {
   private project: Project | null = null;
+  /** What the first survey takes over from the placeholders. */
+  private headStart: { project: Project; statuses: EarlyStatuses | null } | null = null;
   private summaries: WorktreeSummary[] = [];
   /** Git replaces a file in one of these on a commit, a checkout, a fetch or a new worktree. */
   private gitFolders: string[] = [];
@@ -116,7 +120,8 @@ export class RepositoryMonitor {
   }
 
   detailsOf(row: DashboardRow, onRead: () => void): WorktreeDetails {
-    const files = this.project === null ? [] : this.changedFiles.of(this.project, row, onRead);
+    const files =
+      this.project === null || !this.isSurveyed ? [] : this.changedFiles.of(this.project, row, onRead);
     return { ...this.activities.notesOf(row), files };
   }
 
@@ -148,20 +153,27 @@ export class RepositoryMonitor {
     return [...this.pullRequests.values()].some(({ state, ci }) => state === 'open' && ci === 'pending');
   }
 
-  /** Gives rows to draw before the first survey, which is left to report a failure. */
-  async loadPlaceholders(): Promise<void> {
-    await openProject(this.context)
-      .then(async (project) => this.setSummaries(project, await quietly(() => placeholderSummaries(project))))
-      .catch(() => undefined);
+  /** Gives rows to draw before the first survey, which is left to report a failure. It may begin that one's statuses. */
+  async loadPlaceholders({ startsStatuses }: { startsStatuses: boolean }): Promise<void> {
+    const statuses = startsStatuses && !this.context.dryRun ? startStatusesEarly(this.context.cwd) : null;
+    try {
+      const project = await openProject(this.context);
+      await this.setSummaries(project, await quietly(() => placeholderSummaries(project)));
+      this.headStart = { project, statuses };
+    } catch {
+      this.headStart = null;
+    }
   }
 
   /** Runs git in every worktree, and finds the overlaps. `onRows` is called in between. It tries no merge. */
   async survey(onRows: () => void = () => undefined): Promise<void> {
     [this.gitStamp, this.hasGitChanged] = [modificationStamp(this.gitFolders), false];
     this.workingStamp = this.workingPaths().join();
+    const { headStart } = this;
+    this.headStart = null;
     try {
-      const project = await openProject(this.context);
-      const surveyed = await quietly(() => surveyWorktrees(project));
+      const project = headStart?.project ?? (await openProject(this.context));
+      const surveyed = await quietly(() => surveyWorktrees(project, headStart?.statuses));
       const summaries = surveyed.map(({ summary }) => summary);
       this.changedFiles.update(surveyed);
       await this.setSummaries(project, summaries);

@@ -36,6 +36,8 @@ type SinceFork = z.infer<typeof sinceForkSchema>;
 interface Comparer {
   cwd: string;
   changedSince: (pair: CommitPair) => Promise<SinceFork>;
+  /** A graph that has these commits and the target's. */
+  graphOf: (commits: readonly string[]) => Promise<CommitGraph>;
   lineage: Lineage;
   records: readonly WorktreeRecord[];
   target: { branch: string; commits: readonly string[] };
@@ -82,19 +84,32 @@ export async function startForecast(
     openCommitFacts(project.repo, 'changed-paths', sinceForkSchema),
   ]);
   const cwd = project.repo.commonDir;
-  const readChanged = batched((pairs: CommitPair[]) => listChangedSinceForks(cwd, pairs));
+  let graph: CommitGraph | undefined;
+  const graphOf: Comparer['graphOf'] = async (commits) => {
+    const all = [...new Set([...target.commits, ...commits])];
+    if (graph === undefined || !all.every((commit) => graph?.covers(commit)))
+      graph = await readCommitGraph(cwd, all[0] ?? '', all);
+    return graph;
+  };
+  const readChanged = batched(async (pairs: CommitPair[]) =>
+    listChangedSinceForks(cwd, await graphOf(pairs.flat()), pairs),
+  );
   const changedSince: Comparer['changedSince'] = (pair) => facts.get(pair, () => readChanged(pair));
-  const comparer: Comparer = { cwd, changedSince, lineage, target, records };
+  const comparer: Comparer = { cwd, changedSince, graphOf, lineage, target, records };
 
   const all = await changesOfAll(comparer, surveyed);
   const pairs = pairsSharingFiles(all).filter(([a, b]) => !only || [a.path, b.path].includes(only));
   const overlaps = await findSharedFiles(comparer, pairs);
-  if (!project.dryRun) await Promise.all([facts.save(), lineage.save()]);
-  return ConflictForecast.open(project, all, overlaps, only);
+  const saves = project.dryRun ? [] : [facts.save(), lineage.save()];
+  const [forecast] = await Promise.all([ConflictForecast.open(project, all, overlaps, only), ...saves]);
+  return forecast;
 }
 
-async function listChangedSinceForks(cwd: string, pairs: readonly CommitPair[]): Promise<SinceFork[]> {
-  const graph = await readCommitGraph(cwd, pairs[0]?.[1] ?? '', pairs.flat());
+async function listChangedSinceForks(
+  cwd: string,
+  graph: CommitGraph,
+  pairs: readonly CommitPair[],
+): Promise<SinceFork[]> {
   const forks = await pLimit(4).map(pairs, (pair) => graph.mergeBase(...pair));
   const spans = pairs.map(([to], index) => ({ from: forks[index] ?? to, to }));
   const changed = await listChangedPathsOfEach(cwd, spans);
@@ -162,63 +177,71 @@ function pairsSharingFiles(all: readonly Changes[]): [Changes, Changes][] {
   });
 }
 
-async function findSharedFiles(comparer: Comparer, pairs: [Changes, Changes][]): Promise<SharedFiles[]> {
-  const candidates: Candidate[] = [];
-  for (const [a, b] of pairs) {
-    const hasCommits = a.committed.size + b.committed.size > 0 && a.head !== '' && b.head !== '';
-    const commits: CommitPair | null = hasCommits
-      ? [await commitToCompare(comparer, a, b), await commitToCompare(comparer, b, a)]
-      : null;
-    candidates.push({ a, b, commits });
-  }
-  const compared = candidates.flatMap(({ commits }) => commits ?? []);
-  const [trunk = ''] = comparer.target.commits;
-  const graph =
-    compared.length === 0
-      ? null
-      : await readCommitGraph(comparer.cwd, trunk, [...comparer.target.commits, ...compared]);
-  const forks: (string | null)[] = [];
-  for (const { commits } of candidates) forks.push(commits && graph && (await graph.mergeBase(...commits)));
-  const found = await Promise.all(
-    candidates.map((each, index) => sharedFilesOf(comparer, each, graph, forks[index] ?? null)),
-  );
-  return found.filter(({ files }) => files.length > 0);
-}
-
 /**
  * Commits that both have are nobody's collision.
  *
  *     main ─┬─ A              A and P forked from the target, so all that each has changed is its own.
  *           └─ P ─┬─ C        C and D forked from P, so only what they have changed since P counts between them.
  *                 └─ D
+ *
+ * There may be thousands of pairs, so one that needs nothing more from git is not given a promise either.
  */
-async function sharedFilesOf(
-  { changedSince, target }: Comparer,
-  { a, b, commits }: Candidate,
-  graph: CommitGraph | null,
-  fork: string | null,
-): Promise<SharedFiles> {
-  const isOnTarget = fork !== null && target.commits.some((tip) => graph?.isKnownAncestor(fork, tip));
-  const committedBy = async (work: Changes, commit: string | undefined): Promise<string[]> => {
-    if (fork === null || commit === undefined || commit === fork) return [];
-    if (isOnTarget) return [...work.committed];
-    return (await changedSince([commit, fork])).paths.filter((file) => work.committed.has(file));
-  };
-  const [ofA, ofB] = await Promise.all([committedBy(a, commits?.[0]), committedBy(b, commits?.[1])]);
-  const theirs = new Set([...ofB, ...b.uncommitted]);
-  const files = [...new Set([...ofA, ...a.uncommitted])].filter((file) => theirs.has(file)).sort();
-  const canConflict =
-    a.committed.size > 0 && b.committed.size > 0 && fork !== null && !commits?.includes(fork);
-  return { a, b, files, trial: canConflict ? commits : null };
+async function findSharedFiles(comparer: Comparer, pairs: [Changes, Changes][]): Promise<SharedFiles[]> {
+  const candidates: Candidate[] = [];
+  for (const [a, b] of pairs) {
+    const hasCommits = a.committed.size + b.committed.size > 0 && a.head !== '' && b.head !== '';
+    if (!hasCommits) candidates.push({ a, b, commits: null });
+    else if (isParentOf(a, b)) candidates.push({ a, b, commits: [await standInFor(comparer, a, b), b.head] });
+    else if (isParentOf(b, a)) candidates.push({ a, b, commits: [a.head, await standInFor(comparer, b, a)] });
+    else candidates.push({ a, b, commits: [a.ownWork, b.ownWork] });
+  }
+  const compared = candidates.flatMap(({ commits }) => commits ?? []);
+  const graph = compared.length === 0 ? null : await comparer.graphOf(compared);
+
+  const found: SharedFiles[] = [];
+  const stacked: { shared: SharedFiles; candidate: Candidate; fork: string }[] = [];
+  for (const candidate of candidates) {
+    const { a, b, commits } = candidate;
+    const fork =
+      commits && graph && (graph.knownMergeBase(...commits) ?? (await graph.mergeBase(...commits)));
+    const canConflict =
+      fork !== null && a.committed.size > 0 && b.committed.size > 0 && !commits?.includes(fork);
+    const isOnTarget =
+      fork !== null && comparer.target.commits.some((tip) => graph?.isKnownAncestor(fork, tip));
+    const files = filesOfBoth(candidate, isOnTarget ? [a.committed, b.committed] : []);
+    const shared = { a, b, files, trial: canConflict ? commits : null };
+    found.push(shared);
+    if (fork !== null && !isOnTarget) stacked.push({ shared, candidate, fork });
+  }
+  await Promise.all(
+    stacked.map(async ({ shared, candidate, fork }) => {
+      const sinceFork = [candidate.a, candidate.b].map(async ({ committed }, side) => {
+        const commit = candidate.commits?.[side] ?? fork;
+        const paths = commit === fork ? [] : (await comparer.changedSince([commit, fork])).paths;
+        return new Set(paths.filter((file) => committed.has(file)));
+      });
+      shared.files = filesOfBoth(candidate, await Promise.all(sinceFork));
+    }),
+  );
+  return found.filter(({ files }) => files.length > 0);
+}
+
+/** `ofA` and `ofB` are the committed files that count between the two. */
+function filesOfBoth({ a, b }: Candidate, [ofA, ofB]: readonly ReadonlySet<string>[]): string[] {
+  const own = new Set([...(ofA ?? []), ...a.uncommitted]);
+  return [...own].filter((file) => ofB?.has(file) === true || b.uncommitted.has(file)).sort();
+}
+
+function isParentOf(parent: Changes, child: Changes): boolean {
+  return parent.branch !== null && child.parent === parent.branch;
 }
 
 /**
- * The commit that stands for `work` when it is compared with `other`. A parent may have rewritten what its child has:
+ * The commit that stands for a parent when it is compared with its child. It may have rewritten what the child has:
  *
  *     main ─┬─ P ── C    child      Git would see P and P' as rival changes. So the parent is represented by a commit
  *           └─ P'        parent     with the content of P' that also descends from P.
  */
-async function commitToCompare({ lineage }: Comparer, work: Changes, other: Changes): Promise<string> {
-  if (work.branch !== null && other.parent === work.branch) return lineage.baseFor(other, work);
-  return other.branch !== null && work.parent === other.branch ? work.head : work.ownWork;
+function standInFor({ lineage }: Comparer, parent: Changes, child: Changes): Promise<string> {
+  return lineage.baseFor(child, parent);
 }

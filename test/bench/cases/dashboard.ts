@@ -65,9 +65,9 @@ export const DASHBOARD: Case = {
   },
 };
 
-async function until(isSo: () => boolean): Promise<void> {
+export async function until(isSo: () => boolean, what = 'show every agent as working'): Promise<void> {
   for (const deadline = Date.now() + 120_000; !isSo(); await sleep(100))
-    assert.ok(Date.now() < deadline, 'The dashboard did not show every agent as working.');
+    assert.ok(Date.now() < deadline, `The dashboard did not ${what}.`);
 }
 
 /** Only Linux tells the peak of a process that still runs. Elsewhere this is its present size. */

@@ -5,7 +5,7 @@ import type { Contender } from '../measure.ts';
 import { age, fileName, generate, sourceText, worktreeOf, worktreesOf } from '../repositories.ts';
 import type { World } from '../world.ts';
 import { shared, type Case } from './case.ts';
-import { peakOf } from './dashboard.ts';
+import { peakOf, until } from './dashboard.ts';
 import { namesTasks } from './list.ts';
 
 const WORKTREES = 100;
@@ -83,6 +83,7 @@ export const FIRST_DASHBOARD_SCREEN: Case = {
     const tmux = (...args: string[]) =>
       world.run(cwd, ['env', `TMUX_TMPDIR=${env.TMUX_TMPDIR}`, 'tmux', ...args]);
     tmux('-u', 'new-session', '-d', '-s', 'first-screen', '-x', '120', '-y', '50', 'cat');
+    tmux('set-option', '-g', 'remain-on-exit', 'on');
     world.keepRunning(Number(tmux('display', '-p', '#{pid}')));
     let peak = 0;
     return {
@@ -96,9 +97,13 @@ export const FIRST_DASHBOARD_SCREEN: Case = {
           command: ['sh', '-c', FIRST_SCREEN],
           check(screen) {
             peak = Math.max(peak, peakOf(world, tmux('display', '-p', '-t', 'first-screen', '#{pane_pid}')));
-            tmux('respawn-pane', '-k', '-t', 'first-screen', 'cat');
             assert.match(screen, new RegExp(`${WORKTREES + 1} worktrees`));
             assert.match(screen, new RegExp(`task-1 .*↑1 .* ${WORKTREES - 1} [?✗]`));
+          },
+          // It leaves as a user would, since only a run that ends well fills V8's code cache.
+          async cleanUp() {
+            tmux('send-keys', '-t', 'first-screen', 'q');
+            await until(() => tmux('display', '-p', '-t', 'first-screen', '#{pane_dead}') === '1', 'end');
           },
         };
       },
