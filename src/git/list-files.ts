@@ -17,6 +17,12 @@ export function findTrackedFiles(worktreePath: string, names: readonly string[])
   return gitList(worktreePath, args, { env: { GIT_LITERAL_PATHSPECS: undefined } });
 }
 
+/** The files of this name at any depth, tracked or not, apart from the ignored ones. */
+export function listFilesNamed(worktreePath: string, name: string): Promise<string[]> {
+  const args = ['ls-files', '-z', '--cached', '--others', '--exclude-standard', '--', `:(glob)**/${name}`];
+  return gitList(worktreePath, args, { env: { GIT_LITERAL_PATHSPECS: undefined } });
+}
+
 /** Whether a tracked file of this name, at any depth, has a line that matches an extended regular expression. */
 export async function trackedFileMatches(
   cwd: string,

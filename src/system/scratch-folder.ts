@@ -7,13 +7,14 @@ import { identifyProcess, isAlive } from './liveness.ts';
 
 const NAME = /^wtx-scratch-(\d+)-(\d*)-\w+$/;
 
-let swept: Promise<unknown> | undefined;
+const sweeps = new Map<string, Promise<unknown>>();
 
 /** Lends a private, empty folder. Its name holds its owner, so the next run removes one that a killed run left. */
-export async function withScratchFolder<T>(work: (folder: string) => Promise<T>): Promise<T> {
+export async function withScratchFolder<T>(work: (folder: string) => Promise<T>, within = tmpdir()): Promise<T> {
   const { pid, startedAt } = identifyProcess(process.pid);
-  const parent = realpathSync.native(tmpdir());
-  await (swept ??= removeAbandonedFolders(parent));
+  const parent = realpathSync.native(within);
+  if (!sweeps.has(parent)) sweeps.set(parent, removeAbandonedFolders(parent));
+  await sweeps.get(parent);
   const folder = mkdtempSync(join(parent, `wtx-scratch-${pid}-${startedAt ?? ''}-`));
   try {
     return await work(folder);

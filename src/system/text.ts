@@ -86,6 +86,10 @@ export function formatAge(isoTime: string): string {
   return ms < 10_000 ? 'just now' : `${formatDuration(ms).split(' ')[0] ?? ''} ago`;
 }
 
+export function formatSize(bytes: number): string {
+  return bytes >= 1e9 ? `${(bytes / 1e9).toFixed(1)} GB` : `${Math.ceil(bytes / 1e6)} MB`;
+}
+
 export function formatCost(usd: number): string {
   return `$${usd.toFixed(2)}`;
 }

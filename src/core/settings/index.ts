@@ -24,7 +24,7 @@ export { resolveProfile, type Profile, type RepositoryCommand } from './resolve-
 export { projectFileSchema, userFileSchema, type Settings } from './schema/settings-schema.ts';
 export { AGENT_ROLES, PROMPT_PLACEHOLDER, type AgentEntry, type AgentRole } from './schema/agents.ts';
 export type { NotifyEvent } from './schema/user-only.ts';
-export { durationMs, durationValue, parseDuration } from './schema/values.ts';
+export { durationMs, durationValue, parseDuration, sizeInBytes } from './schema/values.ts';
 export { REVIEW_LEVELS, type FinishCheckName, type ReviewLevel } from './schema/workflow.ts';
 export {
   confirmCommandsTrusted,

@@ -98,9 +98,15 @@ export {
   resolveTypedPath,
   resolveWorktree,
 } from './resolve-worktree.ts';
+export {
+  CACHED_INSTALL_FORMAT,
+  clearDependencyCache,
+  dependencyCachePath,
+  listDependencyCache,
+} from './setup/cache/entries.ts';
 export { copyAndLinkFiles } from './setup/copy-and-link.ts';
 export { findFilesToProvide, type FilesToProvide } from './setup/ignored-files.ts';
-export { installDependencies, needsInstallAfter } from './setup/install.ts';
+export { installDependencies, needsInstallAfter, reinstallStep } from './setup/install.ts';
 export { installersToRun } from './setup/installers.ts';
 export { describeMissingGitHooks, warnOfMissingGitHooks } from './setup/missing-git-hooks.ts';
 export { loadProvidedFileCheck } from './setup/provided-files.ts';

@@ -30,3 +30,15 @@ export function durationMs(value: string): number {
   if (ms === null) throw new TypeError(`Not a duration: ${value}`);
   return ms;
 }
+
+const UNIT_BYTES = { MB: 1e6, GB: 1e9 } as const;
+const SIZE = /^(\d+(?:\.\d+)?)\s*([MG]B)$/;
+
+export const sizeValue = z.string().regex(SIZE, 'expected a size such as 500MB or 5GB');
+
+/** For a setting that `sizeValue` has validated. */
+export function sizeInBytes(value: string): number {
+  const [, amount, unit] = SIZE.exec(value) ?? [];
+  if (unit === undefined) throw new TypeError(`Not a size: ${value}`);
+  return Math.round(Number(amount) * UNIT_BYTES[unit as keyof typeof UNIT_BYTES]);
+}

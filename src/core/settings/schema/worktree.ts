@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { commandValue, textList, textOrNull, textValue, timeLimit } from './values.ts';
+import { commandValue, sizeValue, textList, textOrNull, textValue, timeLimit } from './values.ts';
 
 const STRATEGIES = [
   'parent-worktrees',
@@ -29,6 +29,10 @@ export const worktreeSection = z.object({
     .describe(
       'How to install dependencies: `auto` from the lock file or else the manifest, `false`, or a command.',
     ),
+  dependency_cache: z
+    .union([sizeValue, z.literal(false)])
+    .default('5GB')
+    .describe('How much disk the copies of npm and Yarn 1 installs may take. `false` turns the cache off.'),
   fetch_timeout: timeLimit
     .default('10s')
     .describe('How long `create` waits for the remote before it continues offline.'),

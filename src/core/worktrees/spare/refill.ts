@@ -126,7 +126,7 @@ async function preinstall(project: Project, spare: Spare): Promise<SpareSeal['in
   if (needsProvidedFile || (await exists(join(spare.files, '.gitmodules')))) return null;
 
   const job = { cwd: spare.files, env: repointedVariables(listCheckoutsFrom(project.repo, spare.files)) };
-  const installing = runInstaller(project, installer, job).then(() => true);
+  const installing = runInstaller(project, installer, job, { isFresh: true }).then(() => true);
   const succeeded = await unlessCode(installing, 'install_failed', 'program_missing');
   const env = spareGitEnvironment(spare);
   const [paths, modified] = await Promise.all([
