@@ -3,20 +3,27 @@ import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { endAgentFlag } from '../cli/flags.ts';
 import { parseDuration } from '../core/settings/index.ts';
 import { badUsage } from '../system/errors.ts';
-import { plural, shellWord, singleLine } from '../system/text.ts';
+import { formatSize, plural, shellWord, singleLine } from '../system/text.ts';
 import {
   cleanUp,
+  clearCache,
   emptyTrash,
   type CleanupResult,
+  type ClearCacheResult,
   type EmptyTrashResult,
 } from '../workflows/cleanup/cleanup.ts';
 
-export type CleanupCommandResult = CleanupResult | EmptyTrashResult;
+export type CleanupCommandResult = CleanupResult | EmptyTrashResult | ClearCacheResult;
 
 export default class Cleanup extends WtxCommand<typeof Cleanup, CleanupCommandResult> {
   static override section = 'Removing' as const;
   static override summary = 'Move merged worktrees and their branches to the trash';
-  static override examples = ['wt cleanup', 'wt cleanup --stale 30d', 'wt cleanup --trash'];
+  static override examples = [
+    'wt cleanup',
+    'wt cleanup --stale 30d',
+    'wt cleanup --trash',
+    'wt cleanup --cache',
+  ];
   static override flags = {
     stale: Flags.string({
       helpValue: '<duration>',
@@ -27,6 +34,10 @@ export default class Cleanup extends WtxCommand<typeof Cleanup, CleanupCommandRe
     trash: Flags.boolean({
       exclusive: ['stale', 'end-agent'],
       summary: 'Empty the trash instead. This cannot be undone.',
+    }),
+    cache: Flags.boolean({
+      exclusive: ['stale', 'end-agent', 'trash'],
+      summary: 'Empty the dependency cache instead, for all repositories.',
     }),
   };
 
@@ -39,12 +50,14 @@ export default class Cleanup extends WtxCommand<typeof Cleanup, CleanupCommandRe
       });
     }
     const project = await this.project();
+    if (this.flags.cache) return clearCache(project);
     return trash
       ? emptyTrash(project)
       : cleanUp(project, { staleMs, fetch: !noFetch, endAgent: this.flags['end-agent'] });
   }
 
   protected override render(result: CleanupCommandResult): string {
+    if ('cleared' in result) return `Freed ${formatSize(result.cleared.bytes)} in the dependency cache.`;
     if ('purged' in result)
       return `Deleted ${plural(result.purged.length, 'entry', 'entries')} from the trash.`;
     const ending = result.removed.length === 0 ? 'There is nothing to clean up.' : 'To undo this: wt undo';

@@ -10,7 +10,10 @@ const NAME = /^wtx-scratch-(\d+)-(\d*)-\w+$/;
 const sweeps = new Map<string, Promise<unknown>>();
 
 /** Lends a private, empty folder. Its name holds its owner, so the next run removes one that a killed run left. */
-export async function withScratchFolder<T>(work: (folder: string) => Promise<T>, within = tmpdir()): Promise<T> {
+export async function withScratchFolder<T>(
+  work: (folder: string) => Promise<T>,
+  within = tmpdir(),
+): Promise<T> {
   const { pid, startedAt } = identifyProcess(process.pid);
   const parent = realpathSync.native(within);
   if (!sweeps.has(parent)) sweeps.set(parent, removeAbandonedFolders(parent));

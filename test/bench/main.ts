@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util';
 import { CHECKPOINTS } from './cases/checkpoints.ts';
 import { COMMIT } from './cases/commit.ts';
 import { CREATE, CREATE_FROM_SPARE, REMOVE } from './cases/create-remove.ts';
+import { CREATE_WITH_DEPENDENCIES } from './cases/dependencies.ts';
 import { FINISH_BATCH } from './cases/finish-batch.ts';
 import { LARGE_FILES } from './cases/large-files.ts';
 import { LIST } from './cases/list.ts';
@@ -28,6 +29,7 @@ const CASES = [
   UPDATE,
   CREATE,
   CREATE_FROM_SPARE,
+  CREATE_WITH_DEPENDENCIES,
   REMOVE,
   ...SMALL_REPOSITORY,
   COMMIT,

@@ -26,6 +26,7 @@ test.for(readdirSync(SAMPLES))('%s opens', async (file) => {
   const text = readFileSync(join(SAMPLES, file), 'utf8');
   root.write({ [at]: text });
   vi.stubEnv('XDG_STATE_HOME', root.at('state').path);
+  vi.stubEnv('XDG_CACHE_HOME', root.at('cache').path);
   onTestFinished(() => void vi.unstubAllEnvs());
 
   const project = {

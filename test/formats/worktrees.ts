@@ -15,6 +15,7 @@ import { listRememberedRepositories } from '../../src/core/location/remembered-h
 import { previousWorktreePath } from '../../src/core/worktrees/navigation.ts';
 import { readBranchRecord } from '../../src/core/branches/record.ts';
 import { loadProvidedFileCheck } from '../../src/core/worktrees/setup/provided-files.ts';
+import { readCachedInstall } from '../../src/core/worktrees/setup/cache/entries.ts';
 import { readSpareSeal, spareWithId } from '../../src/core/worktrees/spare/store.ts';
 import { readTrashEntry } from '../../src/core/trash/trash-entry.ts';
 import { readOmittedFiles } from '../../src/core/trash/shrink.ts';
@@ -76,6 +77,11 @@ export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
     source: 'core/worktrees/spare/store.ts',
     at: `${DATA}/spares/0a1b2c3d/seal.json`,
     open: ({ repo }) => readSpareSeal(spareWithId(repo, '0a1b2c3d')),
+  },
+  'cached-install': {
+    source: 'core/worktrees/setup/cache/entries.ts',
+    at: `cache/wtx/dependencies/${'a'.repeat(32)}/entry.json`,
+    open: () => readCachedInstall('a'.repeat(32)),
   },
   'unfinished-write': {
     source: 'git/unfinished-write.ts',

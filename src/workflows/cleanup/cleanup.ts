@@ -34,6 +34,8 @@ import {
   type CleanupVerdict,
 } from './judge-worktrees.ts';
 
+export { clearCache, type ClearCacheResult } from './clear-cache.ts';
+
 export interface CleanupResult {
   /** Branch names, or the path of a worktree that had none. */
   removed: string[];

@@ -40,6 +40,7 @@ import {
   preHooksStep,
   submodulesStep,
   type CreationContext,
+  type OnReadable,
 } from './steps.ts';
 
 export { resolveBranchArgument } from './branch-name.ts';
@@ -65,7 +66,11 @@ function creationSteps(context: CreationContext): Step<CreationState>[] {
 }
 
 /** Plans and makes a worktree, or reopens it and resumes whatever an earlier run left undone. */
-async function createOrReopen(project: Project, options: CreationOptions): Promise<AnyOpenedWorktree> {
+async function createOrReopen(
+  project: Project,
+  options: CreationOptions,
+  onReadable?: OnReadable,
+): Promise<AnyOpenedWorktree> {
   const { branch, install = true } = options;
   if (branch !== null) await refuseInvalidBranchName(project.repo, branch);
   const subject = branch ?? `a detached HEAD at ${options.base ?? 'the base'}`;
@@ -74,7 +79,7 @@ async function createOrReopen(project: Project, options: CreationOptions): Promi
   return runOperation(project, { command: 'create', subject, lock }, async (operation) => {
     const { existing, ...listing } = await findExistingWorktree(project, options);
     if (existing) {
-      const reopened = await reopen(project, operation, existing, options);
+      const reopened = await reopen(project, operation, existing, options, onReadable);
       // A run that had steps has only resumed the one that made the branch.
       if (reopened.steps.length === 0) await warnOfExistingWork(project, existing, options);
       return reopened;
@@ -85,7 +90,15 @@ async function createOrReopen(project: Project, options: CreationOptions): Promi
       operation.record({ refs: branch === null ? [] : [branchRef(branch)] }),
     ]);
     const { record, source, state } = plan;
-    const created = await runCreation({ project, operation, plan, record, event: state.event, install });
+    const created = await runCreation({
+      project,
+      operation,
+      plan,
+      record,
+      event: state.event,
+      install,
+      onReadable,
+    });
     if (!project.dryRun) project.ui.note(`Created a worktree for ${describeBranchSource(plan)}.`);
     if (state.event === 'checkout')
       await warnOfExistingWork(project, { ...record, head: source.commit }, options);
@@ -98,6 +111,7 @@ async function reopen(
   operation: Operation,
   worktree: Worktree,
   options: Omit<CreateOptions, 'branch'>,
+  onReadable?: OnReadable,
 ): Promise<AnyOpenedWorktree> {
   const { path, parentDir, withChanges, install = true } = options;
   const record = await adoptWorktree(project, worktree, options);
@@ -108,7 +122,15 @@ async function reopen(
     withChanges: withChanges && !state?.changes,
   });
   if (state === null) return describeReopened(worktree.branch, record);
-  const resumed = await runCreation({ project, operation, plan: null, record, event: state.event, install });
+  const resumed = await runCreation({
+    project,
+    operation,
+    plan: null,
+    record,
+    event: state.event,
+    install,
+    onReadable,
+  });
   return { ...resumed, branch: worktree.branch };
 }
 
@@ -136,8 +158,12 @@ async function runCreation(context: CreationContext): Promise<AnyOpenedWorktree>
 }
 
 /** Makes the branch's worktree and sets it up, or reopens it. It does not move the shell. */
-export async function createWorktree(project: Project, options: CreateOptions): Promise<OpenedWorktree> {
-  return { ...(await createOrReopen(project, options)), branch: options.branch };
+export async function createWorktree(
+  project: Project,
+  options: CreateOptions,
+  onReadable?: OnReadable,
+): Promise<OpenedWorktree> {
+  return { ...(await createOrReopen(project, options, onReadable)), branch: options.branch };
 }
 
 /** Resumes the checkout and the set-up of a worktree that exists. */

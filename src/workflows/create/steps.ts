@@ -9,6 +9,7 @@ import {
   type Step,
 } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
+import { untrustedCommands } from '../../core/settings/index.ts';
 import {
   checkOutFiles,
   copyAndLinkFiles,
@@ -43,7 +44,11 @@ export interface CreationContext {
   install: boolean;
   /** True once a spare has brought `node_modules`. */
   hasNodeModules?: boolean;
+  onReadable?: OnReadable;
 }
+
+/** Called if a time comes when the worktree has all its files, and only the install is left. */
+export type OnReadable = (worktree: Pick<WorktreeRecord, 'path' | 'port'>) => void;
 
 type CreationStep = Step<CreationState>;
 type RecordedStep = CreationStep & { name: RecordedCreationStep };
@@ -206,8 +211,20 @@ export function installStep(context: CreationContext): RecordedStep {
       !context.install ||
       install === false ||
       (install === 'auto' && (await installersToRun(folderToInspect(context), context)).length === 0),
-    run: ({ progress }) => installDependencies(context.project, context.record, progress, context),
+    run: async ({ progress, state }) => {
+      const { project, record, plan, hasNodeModules, onReadable } = context;
+      if (onReadable && (await isOnlyInstallLeft(context))) onReadable(record);
+      const isFresh = plan !== null && state.changes === null;
+      await installDependencies(project, record, progress, { hasNodeModules, isFresh });
+    },
   };
+}
+
+/** A hook may write what an agent is to read, and a question about trust needs the terminal. */
+async function isOnlyInstallLeft({ project, event }: CreationContext): Promise<boolean> {
+  const { hooks, worktree } = project.settings;
+  if (hooks[`post_${event}`].length > 0) return false;
+  return !(await untrustedCommands(project)).some(({ command }) => command === worktree.install);
 }
 
 export function postHooksStep(context: CreationContext): RecordedStep {

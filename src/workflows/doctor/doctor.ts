@@ -19,6 +19,7 @@ import { hasCode, isInterruption, WtxError } from '../../system/errors.ts';
 import { findProgram } from '../../system/find-program.ts';
 import { plural } from '../../system/text.ts';
 import { findDamagedFiles } from './damaged-files.ts';
+import { describeDependencyCache } from './dependency-cache.ts';
 import {
   failFinding,
   okFinding,
@@ -93,6 +94,7 @@ async function runChecks(context: Context, probes: DoctorProbes): Promise<Doctor
       const own = project ? repositoryFileKinds(project) : [];
       return findDamagedFiles([...own, ...userFileKinds(), ...probes.storedFiles(scope.repo)]);
     }),
+    diagnose('data', async () => (scope ? describeDependencyCache(scope) : [])),
     diagnose('leftovers', async () => {
       if (!project) return scope ? [skippedFinding('Needs a repository.')] : needsSettings;
       const leftovers = await findLeftovers({ ...project, ui: unattendedUi() });

@@ -44,7 +44,9 @@ import {
 import {
   AGENT_GATES_FILE,
   AGENT_REPORT_FILE,
+  CACHED_INSTALL_FORMAT,
   creationRun,
+  dependencyCachePath,
   LAST_LAUNCH_FILE,
   LAUNCH_RECORD_FILE,
   previousWorktreePath,
@@ -89,6 +91,7 @@ export function userFileKinds(): StoredFileKind[] {
     storedFileKind(state, 'linear/own-moves.json', OWN_MOVES_FORMAT),
     storedFileKind(state, 'limits/*.json', USAGE_LIMIT_FORMAT),
     ...outboxKinds(state),
+    storedFileKind(dependencyCachePath(), '*/entry.json', CACHED_INSTALL_FORMAT),
   ];
 }
 

@@ -3,7 +3,7 @@ import { runOperation, withRepositoryLock } from '../../core/operations/index.ts
 import type { Context } from '../../core/project/index.ts';
 import { enterWorktree } from '../../core/worktrees/index.ts';
 import { branchRef } from '../../git/refs.ts';
-import { createWorktree } from '../create/create.ts';
+import { settleAll } from '../../system/settle-all.ts';
 import { approvalSteps } from './approval-steps.ts';
 import { currentStage, ticketLock, type StartContext } from './context.ts';
 import { implementSteps } from './implement-steps.ts';
@@ -15,6 +15,7 @@ import {
   warnOfBlockers,
   type TicketRun,
 } from './look-up-ticket.ts';
+import { openTicketWorktree } from './open-worktree.ts';
 import { planningSteps } from './planning-steps.ts';
 import { answerPlanner } from './questions.ts';
 import { replySteps } from './replies.ts';
@@ -58,22 +59,23 @@ function startTicket(run: TicketRun, options: ResolvedStartOptions, waitFor?: Wa
   const operationOptions = { command: 'start', subject: id, refs: [branchRef(branch)], ...records };
   return runOperation(project, operationOptions, async (operation) => {
     await waitFor?.('plan');
-    const { withChanges } = options;
-    const base = run.stackOn ?? options.base;
-    const { path, port, steps } = await createWorktree(project, { branch, ticket: id, base, withChanges });
+    const { path, port, setUp } = await openTicketWorktree(run, options);
     const worktree = { path, branch, ticket: id, port };
     await rememberAgent(project, worktree, options.agent);
     const context: StartContext = { project, options, ticket, worktree };
     run.worktree = worktree;
-    run.stepLists.push(steps, operation.steps);
+    run.stepLists.push(operation.steps);
     if (!waitFor) enterWorktree(project, path);
 
     const lock = ticketLock(context);
     const onlyResumesCommit = options.chain === true && isCommittedStage(await currentStage(context));
     if (!onlyResumesCommit) {
       const plan = async (): Promise<unknown> => operation.run(await planningSteps(context), { lock });
-      await operation.run(await replySteps(context), { lock }); // reply
-      await plan(); // brief, plan, announce
+      const replyAndPlan = async (): Promise<void> => {
+        await operation.run(await replySteps(context), { lock }); // reply
+        await plan(); // brief, plan, announce
+      };
+      await settleAll([replyAndPlan(), setUp]); // install, beside the planner
       await waitFor?.('approve');
       while (await answerPlanner(context)) await plan();
       await operation.run(await approvalSteps(context)); // revise, approve

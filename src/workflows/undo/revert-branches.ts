@@ -6,7 +6,7 @@ import {
   type ChangeOfKind,
   type Step,
 } from '../../core/operations/index.ts';
-import { installDependencies, needsInstallAfter, readWorktreeFacts } from '../../core/worktrees/index.ts';
+import { needsInstallAfter, reinstallStep } from '../../core/worktrees/index.ts';
 import { moveWithWork } from '../../git/carry-work/make-move.ts';
 import { planCarryingWork, type WorktreeMove } from '../../git/carry-work/plan-move.ts';
 import { readWorkStatus } from '../../git/carry-work/read-work.ts';
@@ -103,16 +103,10 @@ function installStep(
   { branch, before, after }: BranchMove,
 ): Step {
   const { path } = checkout;
-  return {
-    name: 'install',
-    title: `Install the dependencies of ${branch}`,
-    bestEffort: true,
-    applies: async () =>
-      (await readBranchRecord(project.repo, branch))?.untrusted !== true &&
-      needsInstallAfter(project, path, await listChangedPaths(path, before, after)),
-    run: async ({ progress }) =>
-      installDependencies(project, await readWorktreeFacts(project, checkout), progress),
-  };
+  const applies = async (): Promise<boolean> =>
+    (await readBranchRecord(project.repo, branch))?.untrusted !== true &&
+    needsInstallAfter(project, path, await listChangedPaths(path, before, after));
+  return reinstallStep(project, { path, branch }, { applies });
 }
 
 async function moveBack({ project }: UndoContext, move: BranchMove): Promise<void> {

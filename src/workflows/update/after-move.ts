@@ -2,7 +2,7 @@
 import { fenceUntrusted, readAgentStatus, tellAgent } from '../../core/agents/index.ts';
 import { readBranchRecord, writeRecord, type PendingUpdate } from '../../core/branches/index.ts';
 import { showDetailsAndThrow, withWorktreesLock, type Step } from '../../core/operations/index.ts';
-import { installDependencies, refuseUntrustedCommands } from '../../core/worktrees/index.ts';
+import { refuseUntrustedCommands, reinstallStep } from '../../core/worktrees/index.ts';
 import { commitsOnlyIn } from '../../git/commits.ts';
 import {
   checkOutSubmodules,
@@ -110,18 +110,14 @@ function submodulesStep(context: BranchContext, { newSubmodules }: PendingUpdate
   };
 }
 
-function installStep({ run, project, branch, facts }: BranchContext, { needsInstall }: PendingUpdate): Step {
+function installStep({ run, project, facts }: BranchContext, { needsInstall }: PendingUpdate): Step {
   const { install } = project.settings.worktree;
-  return {
-    name: 'install',
-    title: `Install the dependencies of ${branch}`,
-    bestEffort: true,
+  return reinstallStep(project, facts, {
     applies: () => needsInstall && run.options.install !== false && install !== false,
-    async run({ progress }) {
+    async beforeInstall() {
       // One question serves every worktree.
       if (install !== 'auto' && install !== false)
         await run.once('trust in the installer', () => refuseUntrustedCommands(project, [install]));
-      await installDependencies(project, facts, progress);
     },
-  };
+  });
 }

@@ -112,7 +112,11 @@ export async function runInstaller(
   if (isLocked && cacheSize !== false && (name === 'npm' || name === 'yarn')) {
     const { installThroughCache } = await import('./cache/install-through-cache.ts');
     const site = { path: job.cwd, env: variables, run, isFresh, progress };
-    source = await installThroughCache(project, { ...site, manager: name, mostBytes: sizeInBytes(cacheSize) });
+    source = await installThroughCache(project, {
+      ...site,
+      manager: name,
+      mostBytes: sizeInBytes(cacheSize),
+    });
   }
   try {
     for (const command of source === null ? commands : []) await run(command.split(' '));

@@ -10,7 +10,7 @@ import { exists, listDirectory } from '../../../system/files.ts';
 import { removeFolder } from '../../../system/folders.ts';
 import { selfCommand } from '../../../system/installation.ts';
 import { sleep } from '../../../system/interruption.ts';
-import { run, startInBackground } from '../../../system/process.ts';
+import { startInBackground } from '../../../system/process.ts';
 import { findStartPoint, readBranchRecord, readKnownBranches } from '../../branches/index.ts';
 import { withRepositoryLock } from '../../operations/index.ts';
 import type { Project } from '../../project/index.ts';
@@ -18,6 +18,7 @@ import { dataPath } from '../../storage/index.ts';
 import { listCheckoutsFrom } from '../environment/checkouts.ts';
 import { repointedVariables } from '../environment/repoint-variables.ts';
 import { registerInternalWorktree } from '../internal-worktrees.ts';
+import { findFileHolding } from '../setup/cache/portability.ts';
 import { findFilesToProvide } from '../setup/ignored-files.ts';
 import { runInstaller } from '../setup/install.ts';
 import { findLockedInstallers } from '../setup/installers.ts';
@@ -142,9 +143,9 @@ async function preinstall(project: Project, spare: Spare): Promise<SpareSeal['in
 
 /** Whether a file or a link that the installer left holds the spare's path, which a move would make wrong. */
 async function embedsSparePath(spare: Spare, paths: string[]): Promise<boolean> {
-  const [search, hasLink] = await Promise.all([
-    run('grep', ['-rqF', '-D', 'skip', '-e', spare.id, '--', ...paths], { cwd: spare.files }),
+  const [holder, hasLink] = await Promise.all([
+    findFileHolding(spare.files, paths, [spare.id]).catch(() => 'unreadable'),
     findsInSpare(spare, paths, ['-lname', `*${spare.id}*`]),
   ]);
-  return search.exitCode !== 1 || hasLink;
+  return holder !== null || hasLink;
 }

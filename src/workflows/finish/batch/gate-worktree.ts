@@ -69,7 +69,8 @@ async function setUp(
       await withWorktreesLock(repo, () => registerSubmodules(path));
       await checkOutSubmodules(path);
     }
-    if (settings.worktree.install !== false) await installDependencies(project, worktree, progress);
+    if (settings.worktree.install !== false)
+      await installDependencies(project, worktree, progress, { isFresh: true });
     await refuseUntrustedCommands(project, settings.hooks.post_create);
     for (const command of settings.hooks.post_create)
       await runHook(project, 'post_create', command, worktree);

@@ -5,7 +5,7 @@ import { withScratchFolder } from '../../../../system/scratch-folder.ts';
 import type { InstallSite } from './recipe.ts';
 
 /**
- * A package manager starts every script through its `script-shell`. This one passes over the project's own, and gives
+ * npm starts every script through its `script-shell`. This one passes over the project's own, and gives
  * a dependency's the shell and the settings that it would have had. `--ignore-scripts` would skip both kinds, and a
  * later `rebuild` treats optional and bundled packages differently from an install.
  */
@@ -14,7 +14,7 @@ case "$WTX_OWN_PACKAGES" in *"
 $(pwd -P)
 "*) exit 0 ;; esac
 shell=\${WTX_SCRIPT_SHELL:-sh}
-unset npm_config_script_shell YARN_SCRIPT_SHELL
+unset npm_config_script_shell
 [ -z "$WTX_SCRIPT_SHELL" ] || export npm_config_script_shell="$WTX_SCRIPT_SHELL"
 exec "$shell" "$@"
 `;
@@ -33,7 +33,6 @@ export function withOwnScriptsDeferred<T>(
     return install({
       NPM_CONFIG_SCRIPT_SHELL: undefined,
       npm_config_script_shell: shell,
-      YARN_SCRIPT_SHELL: shell,
       WTX_SCRIPT_SHELL: scriptShell ?? '',
       WTX_OWN_PACKAGES: `\n${packageFolders.map((each) => join(root, each)).join('\n')}\n`,
     });

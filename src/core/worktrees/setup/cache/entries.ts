@@ -44,7 +44,10 @@ export function dependencyCachePath(...parts: string[]): string {
 }
 
 export function readCachedInstall(key: string): Promise<CachedInstall | null> {
-  return unlessCode(readDocument(dependencyCachePath(key, ENTRY_FILE), CACHED_INSTALL_FORMAT), 'newer_format');
+  return unlessCode(
+    readDocument(dependencyCachePath(key, ENTRY_FILE), CACHED_INSTALL_FORMAT),
+    'newer_format',
+  );
 }
 
 /** The most recently used come first. */

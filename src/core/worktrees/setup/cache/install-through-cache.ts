@@ -52,7 +52,7 @@ export async function installThroughCache(
   const context = await unlessCacheFails(project, () => prepare(project, options));
   if (context === null) return null;
   const source = await unlessCacheFails(project, () => providePackages(context));
-  if (source !== null) await context.recipe.runOwnScripts();
+  if (source !== null) await context.recipe.runOwnScripts?.();
   return source;
 }
 

@@ -1,6 +1,6 @@
 // What npm's lock file says about an install.
 import { existsSync, statSync } from 'node:fs';
-import { isAbsolute, join, resolve } from 'node:path';
+import { basename, isAbsolute, join, resolve } from 'node:path';
 import satisfies from 'semver/functions/satisfies.js';
 import * as z from 'zod';
 import { isWithin, readText } from '../../../../system/files.ts';
@@ -40,6 +40,22 @@ export function listLinks(packages: LockedPackages): { location: string; target:
   return [...packages].flatMap(([location, { link, resolved }]) =>
     link ? [{ location, target: resolved || '.' }] : [],
   );
+}
+
+/** The links in a `.bin` folder that npm makes for the package at `location`. */
+export function listCommandLinks(packages: LockedPackages, location: string): string[] {
+  const entry = packages.get(location);
+  const { bin = {} } = (entry?.link ? packages.get(entry.resolved ?? '') : entry) ?? {};
+  const [modules] = /^(.*\/)?node_modules\//.exec(location) ?? [];
+  if (modules === undefined || location.split('/').includes('..')) return [];
+  return Object.keys(bin).map((name) => `${modules}.bin/${basename(name)}`);
+}
+
+/** A command of one of `links` that another package has too. An install and a rebuild would choose differently. */
+export function findContestedCommand(packages: LockedPackages, links: readonly string[]): string | null {
+  const all = [...packages.keys()].flatMap((location) => listCommandLinks(packages, location));
+  const own = links.flatMap((location) => listCommandLinks(packages, location));
+  return own.find((command) => all.indexOf(command) !== all.lastIndexOf(command)) ?? null;
 }
 
 /** The paths of `file:` dependencies that npm unpacks. */

@@ -1,7 +1,7 @@
 // `npm ci` runs scripts in three rounds: the dependencies', then the linked packages' (workspaces), then the root's.
 // The cache keeps the state after the first round, and npm itself runs the other two in each worktree.
 import { existsSync, statSync } from 'node:fs';
-import { utimes } from 'node:fs/promises';
+import { rm, utimes } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
 import { unlessMissing } from '../../../../system/files.ts';
@@ -9,8 +9,10 @@ import { tryJson } from '../../../../system/plain-json.ts';
 import { run } from '../../../../system/process.ts';
 import { withOwnScriptsDeferred } from './defer-own-scripts.ts';
 import {
+  findContestedCommand,
   findFailedOptional,
   findUnpinnedDependency,
+  listCommandLinks,
   listLinks,
   listLocalArchives,
   NPM_LOCK_FILES,
@@ -60,7 +62,8 @@ const COSMETIC = new Set('browser color editor loglevel progress shell unicode u
 export async function findNpmRecipe(site: InstallSite): Promise<RecipeOrObstacle> {
   const { root } = site;
   const packages = await readLockedPackages(root);
-  if (packages === null || packages.size <= 1) return { obstacle: 'the lock file lists no installed packages' };
+  if (packages === null || packages.size <= 1)
+    return { obstacle: 'the lock file lists no installed packages' };
   const unpinned = findUnpinnedDependency(root, packages);
   if (unpinned !== null) return { obstacle: unpinned };
 
@@ -75,8 +78,12 @@ export async function findNpmRecipe(site: InstallSite): Promise<RecipeOrObstacle
   const links = await listLinksToBuild(root, packages);
   const obstacle = findObstacle(root, settings, manifest, { rootScripts, links });
   if (obstacle !== null) return { obstacle };
+  const contested = findContestedCommand(packages, links);
+  if (contested !== null) return { obstacle: `two packages provide ${contested}` };
 
-  const packageFolders = [...new Set(['.', ...listLinks(packages).map(({ target }) => target), ...workspaces])];
+  const packageFolders = [
+    ...new Set(['.', ...listLinks(packages).map(({ target }) => target), ...workspaces]),
+  ];
   const lockedFiles = [...NPM_LOCK_FILES, ...listLocalArchives(packages)];
   const deferral = { packageFolders, scriptShell: settings['script-shell'] };
   const settingsThatMatter = Object.entries(settings).filter(([name]) => !COSMETIC.has(name));
@@ -101,6 +108,9 @@ export async function findNpmRecipe(site: InstallSite): Promise<RecipeOrObstacle
     async runOwnScripts() {
       await markHiddenLockFileCurrent(root);
       if (links.length > 0) {
+        // npm makes a command's file executable only when it makes the link to it.
+        for (const command of links.flatMap((location) => listCommandLinks(packages, location)))
+          await rm(join(root, command), { force: true });
         await site.run(['npm', 'rebuild', '--', ...links.map((location) => `./${location}`)]);
         await markHiddenLockFileCurrent(root);
       }
@@ -156,7 +166,8 @@ function findObstacle(
   if (major > NEWEST_KNOWN_NPM && scripts.preinstall) return `npm ${version} may run preinstall first`;
   if (settings['install-strategy'] === 'linked') return 'install-strategy is linked';
   if (settings['dry-run']) return 'dry-run is set';
-  if (settings.workspace.length > 0 || settings.workspaces !== null) return "npm's settings select workspaces";
+  if (settings.workspace.length > 0 || settings.workspaces !== null)
+    return "npm's settings select workspaces";
   if (existsSync(join(root, 'binding.gyp'))) return 'the project is a native addon';
   const extra = rootScripts
     .flatMap((script) => [`pre${script}`, `post${script}`])

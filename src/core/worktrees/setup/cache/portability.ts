@@ -8,6 +8,7 @@ import { listTree, type FolderListing } from '../../../../system/folder-tree.ts'
 import { unlessAbsent } from '../../../../system/lenient-reads.ts';
 import { run } from '../../../../system/process.ts';
 import { linesOf } from '../../../../system/text.ts';
+import { AGENT_FILES_FOLDER } from '../../../storage/index.ts';
 import { INSTALL_EVENTS, readManifest } from './recipe.ts';
 
 /** The listing of each `node_modules`, by its path in the checkout. */
@@ -17,7 +18,7 @@ const PACKAGE_MANIFEST = /^(.*\/)?node_modules\/(@[^/]+\/)?[^/@]+\/package\.json
 /** The variables through which an install script finds the project that it is installed in. */
 const PROJECT_VARIABLES = ['INIT_CWD', 'npm_config_local_prefix'];
 /** The agent's notes are written while `start` installs. */
-const UNWATCHED = new Set(['node_modules', '.git', '.wtx']);
+const UNWATCHED = new Set(['node_modules', '.git', AGENT_FILES_FOLDER]);
 
 /** The folders of the installed packages that have an install script, or that node-gyp builds. */
 export async function listScriptedPackages(root: string, installed: InstalledFolders): Promise<string[]> {
@@ -70,7 +71,8 @@ export async function whyNotPortable(
       const text = readlinkSync(link);
       const isInside = paths.some((each) => isWithin(each, resolve(dirname(link), text)));
       // An absolute link has to leave the checkout, and a relative one has to stay in it.
-      if (isAbsolute(text) === isInside) return `the link ${modules}/${path} depends on where the worktree is`;
+      if (isAbsolute(text) === isInside)
+        return `the link ${modules}/${path} depends on where the worktree is`;
     }
   }
   const spellings = paths.flatMap((path) => [path, pathToFileURL(path).pathname]);

@@ -30,8 +30,8 @@ export interface InstallRecipe {
   runsScripts: boolean;
   /** The first part: all but the project's own scripts. Gives the reason if something optional is missing. */
   installPackages: () => Promise<string | null>;
-  /** The second part. */
-  runOwnScripts: () => Promise<void>;
+  /** The second part, if there is one. */
+  runOwnScripts?: () => Promise<void>;
 }
 
 /** A recipe, or why this install cannot go through the cache. */

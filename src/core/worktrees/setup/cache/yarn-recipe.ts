@@ -6,7 +6,6 @@ import { readText } from '../../../../system/files.ts';
 import { fieldOf, tryJson } from '../../../../system/plain-json.ts';
 import { run } from '../../../../system/process.ts';
 import { linesOf } from '../../../../system/text.ts';
-import { withOwnScriptsDeferred } from './defer-own-scripts.ts';
 import {
   describeNodeRuntime,
   digestInputFiles,
@@ -16,11 +15,10 @@ import {
   readManifest,
   withoutRoot,
   type InstallSite,
-  type PackageManifest,
   type RecipeOrObstacle,
 } from './recipe.ts';
 
-const INSTALL = ['yarn', 'install', '--frozen-lockfile'];
+const OWN_EVENTS = [...INSTALL_EVENTS, 'prepublish', 'prepare'];
 const LOCAL_SOURCE = /^(file:|link:|\.{0,2}\/)/;
 /** Yarn only warns of an optional package that it could not download or build. */
 const FAILED_OPTIONAL = /^error |is OPTIONAL/m;
@@ -33,7 +31,7 @@ export async function findYarnRecipe(site: InstallSite): Promise<RecipeOrObstacl
   if (!lock.includes('# yarn lockfile v1')) return { obstacle: "the lock file is not Yarn 1's" };
   const manifest = await readManifest(root);
   const workspaces = await findWorkspaces(root, manifest);
-  const obstacle = await findObstacle(root, manifest, workspaces);
+  const obstacle = await findObstacle(root, workspaces);
   if (obstacle !== null) return { obstacle };
 
   const [listed, runtime] = await Promise.all([
@@ -46,11 +44,10 @@ export async function findYarnRecipe(site: InstallSite): Promise<RecipeOrObstacl
   const settings = settingsSchema.safeParse(inspected.map((line) => fieldOf(line, 'data'))).data;
   if (!settings || !runtime) return { obstacle: 'Yarn did not report its settings' };
   const settingsText = withoutRoot(JSON.stringify(settings), root);
-  const [unsupported] = /modules-folder|script-shell|pnp|check-files|force/.exec(settingsText) ?? [];
+  const [unsupported] = /modules-folder|pnp|check-files|force/.exec(settingsText) ?? [];
   if (unsupported !== undefined) return { obstacle: `Yarn's settings have ${unsupported}` };
 
   const packageFolders = ['.', ...workspaces];
-  const deferral = { packageFolders: ['.'], scriptShell: null };
   return {
     packageFolders,
     runsScripts: true,
@@ -61,29 +58,23 @@ export async function findYarnRecipe(site: InstallSite): Promise<RecipeOrObstacl
       files: await digestInputFiles(root, manifest, packageFolders, ['yarn.lock', '.yarnrc', '.yarnclean']),
     },
     async installPackages() {
-      const output = await withOwnScriptsDeferred(site, deferral, (more) => site.run(INSTALL, more));
+      const output = await site.run(['yarn', 'install', '--frozen-lockfile']);
       return FAILED_OPTIONAL.test(output) ? 'an optional package could not be installed' : null;
     },
-    // Yarn finds `node_modules` up to date, and goes on to the root's scripts.
-    runOwnScripts: () => site.run(INSTALL).then(() => undefined),
   };
 }
 
-async function findObstacle(
-  root: string,
-  manifest: PackageManifest,
-  workspaces: readonly string[],
-): Promise<string | null> {
-  if (manifest.scripts.preinstall) return 'Yarn runs preinstall before it installs';
+async function findObstacle(root: string, workspaces: readonly string[]): Promise<string | null> {
   for (const folder of ['.', ...workspaces]) {
     const each = await readManifest(join(root, folder));
     const { dependencies, devDependencies, optionalDependencies, resolutions, scripts } = each;
     const sources = [dependencies, devDependencies, optionalDependencies, resolutions];
     const local = sources.flatMap((table) => Object.values(table)).find((from) => LOCAL_SOURCE.test(from));
     if (local !== undefined) return `${local} is not pinned by the lock file`;
-    // Yarn builds workspaces among the dependencies, and not at all once it is up to date.
-    const isBuilt = INSTALL_EVENTS.some((event) => scripts[event]) || existsSync(join(root, folder, 'binding.gyp'));
-    if (folder !== '.' && isBuilt) return `the workspace ${folder} has an install script`;
+    // Yarn cannot leave out the project's scripts and run the dependencies', so no copy would be pristine.
+    const events = folder === '.' ? OWN_EVENTS : INSTALL_EVENTS;
+    if (events.some((event) => scripts[event]) || existsSync(join(root, folder, 'binding.gyp')))
+      return `${join(folder, 'package.json')} has an install script`;
   }
   return null;
 }
