@@ -45,5 +45,7 @@ test('Yarn 1 gets its packages from the cache, unless the project has scripts of
   const scripts = { postinstall: 'echo patched >> node_modules/dep/index.js' };
   repo.commit({ 'package.json': JSON.stringify({ ...root, scripts }) });
   const patched = [await repo.create('third'), await repo.create('fourth')];
-  expect(patched.map((each) => each.read('node_modules/dep/index.js'))).toEqual(Array(2).fill('one\npatched\n'));
+  expect(patched.map((each) => each.read('node_modules/dep/index.js'))).toEqual(
+    Array(2).fill('one\npatched\n'),
+  );
 });
