@@ -28,6 +28,9 @@ export type CompletionSource =
   | 'directories'
   | 'files';
 
+/** What `wt --help` describes. It only names the others. */
+export const EVERYDAY_COMMANDS: readonly string[] = ['start', 'create', 'list', 'commit', 'finish'];
+
 /** Help lists commands in the order that people meet them. Any other comes last in its section. */
 export const HELP_ORDER: readonly string[] = [
   ...['start', 'commit', 'finish', 'status'],

@@ -6,6 +6,7 @@ import { hideSecrets, hideSecretsInCommand } from '../system/secrets.ts';
 import { printable } from '../system/text.ts';
 import { paintStderr } from './colours.ts';
 import { hasPrintedResult, printErrorDirectly, printResult } from './output.ts';
+import { fitSentences } from './render/sentences.ts';
 
 /** Prints why a command stopped, and sets the exit code. */
 export function reportFailure(thrown: unknown, argv: readonly string[]): void {
@@ -25,11 +26,16 @@ export function reportFailure(thrown: unknown, argv: readonly string[]): void {
     const document = { ...error.data, error: { code: error.code, message, hint, details } };
     printResult(`${JSON.stringify(withDeniedCalls(document), null, 2)}\n`);
   }
-  const label = error.kind === 'paused' ? paintStderr.yellow.bold('paused:') : paintStderr.red.bold('error:');
+  const [label, colour] =
+    error.kind === 'paused' ? (['paused:', 'yellow'] as const) : (['error:', 'red'] as const);
   const lines = [
-    error.kind === 'interrupted' ? message : `${label} ${message}`,
+    error.kind === 'interrupted'
+      ? message
+      : `${paintStderr[colour].bold(label)} ${fitSentences(message, process.stderr, label.length + 1)}`,
     ...details.map((line) => `  ${line}`),
-    ...(hint === null ? [] : [`${paintStderr.cyan('hint:')} ${hint}`]),
+    ...(hint === null
+      ? []
+      : [`${paintStderr.cyan('hint:')} ${fitSentences(hint, process.stderr, 'hint: '.length)}`]),
     ...(flags.includes('--verbose') ? [paintStderr.dim(clean(stackOf(thrown)))] : []),
   ];
   printErrorDirectly(`${lines.join('\n')}\n`);

@@ -2,6 +2,7 @@ import { listSignIns } from '../adapters/sign-ins.ts';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { paint } from '../cli/colours.ts';
 import { adapterAndServerFileKinds, diagnoseShell } from '../cli/doctor-checks.ts';
+import { fitSentences } from '../cli/render/sentences.ts';
 import { singleLine } from '../system/text.ts';
 import { runDoctor, type DoctorReport } from '../workflows/doctor/doctor.ts';
 
@@ -29,9 +30,10 @@ export default class Doctor extends WtxCommand<typeof Doctor, DoctorReport> {
   }
 
   protected override render({ checks }: DoctorReport): string {
+    const fit = (text: string): string => fitSentences(singleLine(text), process.stdout, NAME_WIDTH + 4);
     const lines = checks.flatMap(({ name, label = name, status, message, fix }) => [
-      `${MARKS[status]} ${label.padEnd(NAME_WIDTH)}  ${singleLine(message)}`,
-      ...(fix === null ? [] : [`${' '.repeat(NAME_WIDTH + 4)}${paint.cyan(singleLine(fix))}`]),
+      `${MARKS[status]} ${label.padEnd(NAME_WIDTH)}  ${fit(message)}`,
+      ...(fix === null ? [] : [`${' '.repeat(NAME_WIDTH + 4)}${paint.cyan(fit(fix))}`]),
     ]);
     return lines.join('\n');
   }

@@ -3,7 +3,8 @@ import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { endAgentFlag, ignoreRunningFlag, reposFlag } from '../cli/flags.ts';
 import { renderNotUndone, renderUndoneOperation } from '../cli/render/history.ts';
 import { hasFailedStep } from '../cli/render/removal.ts';
-import { renderTable } from '../cli/render/table.ts';
+import { fitSentences } from '../cli/render/sentences.ts';
+import { renderTable, terminalWidth } from '../cli/render/table.ts';
 import { badUsage } from '../system/errors.ts';
 import { formatDuration, plural, singleLine } from '../system/text.ts';
 import {
@@ -75,9 +76,11 @@ export default class Undo extends WtxCommand<typeof Undo, UndoCommandResult> {
 
   protected override render(result: UndoCommandResult): string {
     if ('entries' in result) return renderTrash(result.entries);
-    return 'undone' in result
-      ? renderUndoneOperation(result)
-      : result.restored.flatMap(renderRestoration).join('\n');
+    return fitSentences(
+      'undone' in result
+        ? renderUndoneOperation(result)
+        : result.restored.flatMap(renderRestoration).join('\n'),
+    );
   }
 
   protected override renderDryRun(result: UndoCommandResult): string {
@@ -109,12 +112,17 @@ function renderTrash(entries: readonly TrashItem[]): string {
   return renderTable(
     [
       { heading: 'ID', cell: ({ id }) => id },
-      { heading: 'BRANCH', cell: ({ branch, path }) => singleLine(branch ?? path ?? '') },
-      { heading: 'TICKET', cell: ({ ticket }) => ticket ?? '' },
-      { heading: 'HOLDS', cell: holdings },
+      { heading: 'BRANCH', cell: ({ branch, path }) => singleLine(branch ?? path ?? ''), cut: 'end' },
+      { heading: 'TICKET', cell: ({ ticket }) => ticket ?? '', drop: 3 },
+      { heading: 'HOLDS', cell: holdings, drop: 1 },
       { heading: 'REMOVED', cell: ({ removedAt }) => `${formatDuration(-until(removedAt))} ago` },
-      { heading: 'KEPT FOR', cell: ({ expiresAt }) => formatDuration(Math.max(0, until(expiresAt))) },
+      {
+        heading: 'KEPT FOR',
+        cell: ({ expiresAt }) => formatDuration(Math.max(0, until(expiresAt))),
+        drop: 2,
+      },
     ],
     entries,
+    terminalWidth(),
   );
 }

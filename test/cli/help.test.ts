@@ -35,9 +35,20 @@ test('no two commands answer to one name', () => {
   expect(names).toEqual([...new Set(names)]);
 });
 
-test('help lists every command in its section, outside a repository too', async () => {
+test('help fits one screen, begins with the everyday commands, and names every other', async () => {
   const { root } = new Sandbox();
-  const { stdout, exitCode } = await root.wtx('--help');
+  const { stdout } = await root.wtx('--help');
+  expect(stdout.split('\n').length).toBeLessThan(24);
+  expect(stdout.match(/(?<=^ {2}wt )\w+/gm)).toEqual(['start', 'create', 'list', 'commit', 'finish']);
+  const more = stdout.split('\n\n').find((text) => text.startsWith('More commands'));
+  const named = ['start', 'create', 'list', 'commit', 'finish', ...more!.split(/[\s,]+/)];
+  expect(named).toEqual(expect.arrayContaining(commands.map(({ name }) => name.split(' ')[0])));
+  for (const words of [[], ['help'], ['-C', '.']]) expect((await root.wtx(...words)).stdout).toBe(stdout);
+});
+
+test('help --all lists every command in its section, outside a repository too', async () => {
+  const { root } = new Sandbox();
+  const { stdout, exitCode } = await root.wtx('help', '--all');
   expect(exitCode).toBe(0);
   for (const { name, section } of commands) {
     const block = stdout.split('\n\n').find((text) => text.startsWith(`${section}\n`));
@@ -45,7 +56,6 @@ test('help lists every command in its section, outside a repository too', async 
   }
   expect(stdout).toContain('switch (sw, checkout, co)');
   expect(stdout).not.toContain('__complete');
-  for (const words of [[], ['help'], ['-C', '.']]) expect((await root.wtx(...words)).stdout).toBe(stdout);
 });
 
 test("a command's help and the version", async () => {

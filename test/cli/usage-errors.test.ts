@@ -49,6 +49,15 @@ test('a mistake exits 2, with stdout empty or one JSON document', async () => {
   expect((await root.error(2, 'completion', 'zhs')).hint).toContain('Did you mean zsh?');
 });
 
+test.for([
+  ['review --approve --request-changes', '--approve and --request-changes cannot be used together.'],
+  ['start --stack', '--stack works only with --chain.'],
+  ['create --base a --base b', '--base can be given only once.'],
+])('wt %s is refused in a plain sentence', async ([typed, message]) => {
+  const error = await new Sandbox().root.error(2, ...typed.split(' '));
+  expect(error).toMatchObject({ code: 'bad_usage', message, details: [] });
+});
+
 test('on native Windows even a quick command says to use WSL', async () => {
   const { root } = new Sandbox();
   root.write({ 'windows.cjs': "Object.defineProperty(process, 'platform', { value: 'win32' });" });

@@ -3,6 +3,7 @@ import type { StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { findMergedWorktrees } from '../../workflows/remove/remove.ts';
 import { hasFailedStep, renderStillMerged } from '../render/removal.ts';
+import { fitSentences } from '../render/sentences.ts';
 import { WtxCommand } from './wtx-command.ts';
 
 /** What `remove` and `destroy` share: any number of targets, and a reminder of the merged worktrees that remain. */
@@ -27,7 +28,7 @@ export abstract class RemovalCommand<
   }
 
   protected override render(result: Result): string {
-    return [this.renderRemoved(result), ...renderStillMerged(this.stillMerged)].join('\n');
+    return fitSentences([this.renderRemoved(result), ...renderStillMerged(this.stillMerged)].join('\n'));
   }
 
   protected override exitCodeFor(result: Result): number {

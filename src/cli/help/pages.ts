@@ -1,4 +1,5 @@
 import {
+  EVERYDAY_COMMANDS,
   HELP_SECTIONS,
   leafCommandName,
   subcommandsOf,
@@ -30,14 +31,35 @@ export function printHelp(catalog: Catalog, line: Invocation): boolean {
   if (positionals.length > 0) return false;
   if (command === undefined && unknownFlags.includes('--version')) return print('version', catalog.version);
   if (!wantsHelp && (unknownFlags.length > 0 || awaitedFlag)) return false;
-  return print('help', command ? commandHelp(catalog, command) : overviewHelp(catalog));
+  if (command) return print('help', commandHelp(catalog, command));
+  return print('help', unknownFlags.includes('--all') ? fullHelp(catalog) : overviewHelp(catalog));
 }
 
+/** Fits on a screen of 24 lines, and still names every command. */
 function overviewHelp(catalog: Catalog): string {
+  const commands = subcommandsOf(catalog);
+  const everyday = EVERYDAY_COMMANDS.flatMap((name) => commands.filter((command) => command.name === name));
+  const groups = HELP_SECTIONS.map((heading): HelpRow => {
+    const others = commands.filter((command) => command.section === heading && !everyday.includes(command));
+    return [heading, others.map(({ name }) => name).join(', ')];
+  });
+  return page([
+    paragraph(`${catalog.description}.`),
+    block('Everyday commands', columns(everyday.map(({ name, summary }) => [`wt ${name}`, summary]))),
+    block('More commands', columns(groups, { paintsText: true })),
+    columns([
+      ['wt help <command>', "Show a command's flags and examples"],
+      ['wt help --all', 'Describe every command and the global flags'],
+      ['wtx init --install', 'Set up wt, the shell function that follows wtx'],
+    ]).join('\n'),
+  ]);
+}
+
+function fullHelp(catalog: Catalog): string {
   const commands = subcommandsOf(catalog);
   const width = labelWidth(commands.map(commandRow));
   const sections = HELP_SECTIONS.map((heading) =>
-    block(heading, columns(commands.filter(({ section }) => section === heading).map(commandRow), width)),
+    block(heading, columns(commands.filter(({ section }) => section === heading).map(commandRow), { width })),
   );
   return page([
     paragraph(`${catalog.description}.`),
@@ -118,14 +140,18 @@ function labelWidth(rows: readonly HelpRow[]): number {
   return Math.max(0, ...rows.map(([label]) => label.length));
 }
 
-/** Two columns. In a terminal too narrow for them, the text goes under its label. */
-function columns(rows: readonly HelpRow[], width = labelWidth(rows)): string[] {
+/** Two columns, with colour on the one that can be typed. In a narrow terminal the text goes under its label. */
+function columns(rows: readonly HelpRow[], { width = labelWidth(rows), paintsText = false } = {}): string[] {
+  const [paintLabel, paintText] = paintsText ? [String, paint.cyan] : [paint.cyan, String];
   const room = proseWidth() - width - 2 * INDENT.length;
   return rows.flatMap(([label, text]) =>
     room < NARROWEST_TEXT
-      ? [paint.cyan(label), ...wrapWords(text, proseWidth() - 2 * INDENT.length).map((line) => INDENT + line)]
+      ? [
+          paintLabel(label),
+          ...wrapWords(text, proseWidth() - 2 * INDENT.length).map((line) => INDENT + paintText(line)),
+        ]
       : wrapWords(text, room).map(
-          (line, index) => paint.cyan((index === 0 ? label : '').padEnd(width)) + INDENT + line,
+          (line, index) => paintLabel((index === 0 ? label : '').padEnd(width)) + INDENT + paintText(line),
         ),
   );
 }

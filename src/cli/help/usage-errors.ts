@@ -42,6 +42,7 @@ export function explainParseError(catalog: Catalog, line: Invocation, reason: st
   return (
     findFlagError(catalog, line) ??
     findArgumentError(catalog, line) ??
+    findCombinationError(line, reason) ??
     badUsage('bad_usage', message, { details: details.map((text) => text.trim()), hint: helpHint(line) })
   );
 }
@@ -78,6 +79,19 @@ function findArgumentError(catalog: Catalog, line: Invocation): WtxError | undef
     return unknownCommandError(catalog, line);
   const advice = command.args.length > 0 ? 'Put text that has spaces in quotes. ' : '';
   return badUsage('bad_usage', `Unexpected argument "${extra}".`, { details, hint: advice + helpHint(line) });
+}
+
+/** The catalog does not know which flags go together, so that is read from oclif's words. */
+function findCombinationError(line: Invocation, reason: string): WtxError | undefined {
+  const clash = /(--[\w-]+)(?:=.*?)? cannot also be provided when using (--[\w-]+)/s.exec(reason);
+  if (clash) {
+    const names = clash.slice(1).sort((a, b) => line.rest.indexOf(a) - line.rest.indexOf(b));
+    return usageError(line, 'bad_usage', `${names.join(' and ')} cannot be used together.`);
+  }
+  const [, flag, needed] = /must be provided when using (--[\w-]+): (.*)/.exec(reason) ?? [];
+  if (flag && needed) return usageError(line, 'bad_usage', `${flag} works only with ${needed}.`);
+  const [, repeated] = /Flag (--[\w-]+) can only be specified once/.exec(reason) ?? [];
+  return repeated ? usageError(line, 'bad_usage', `${repeated} can be given only once.`) : undefined;
 }
 
 function findChoiceError(

@@ -11,12 +11,15 @@ const TICKET_UPDATES = {
   unknown_ticket: 'is in no tracker that is set up',
 } as const;
 
+/** The summary says where the time went only if there was a wait. */
+const SLOW_STEP_MS = 5000;
+
 export function renderCommit(result: Committed): string {
   const { status, branch, ship, review, ticket, ticketUpdate, labels, moved, request } = result;
   if (status === 'unchanged') return singleLine(`Nothing to commit on ${branch}.`);
   const labelled = labels.length > 0 && ticketUpdate === 'updated' ? ` (${labels.join(', ')})` : '';
   const times = result.steps
-    .filter((step) => step.status === 'done')
+    .filter((step) => step.status === 'done' && step.ms >= SLOW_STEP_MS)
     .map(({ name, ms }) => `${name} ${formatDuration(ms)}`);
   return renderFields({
     Commit: `${result.commit?.slice(0, 7) ?? ''} ${result.subject ?? ''}`,
@@ -33,7 +36,7 @@ export function renderCommit(result: Committed): string {
     Moved: moved && `${plural(moved.files.length, 'file')} to ${moved.branch} at ${moved.path}`,
     Ticket: ticket && `${ticket} ${ticketUpdate === null ? '' : TICKET_UPDATES[ticketUpdate]}${labelled}`,
     Time: times.join(' · '),
-    Agents: result.costUsd > 0 ? formatCost(result.costUsd) : null,
+    Cost: result.costUsd > 0 ? formatCost(result.costUsd) : null,
     Next: result.next,
   });
 }

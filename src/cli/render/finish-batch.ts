@@ -1,6 +1,7 @@
 import { plural, printable, shellWord, singleLine, truncateMiddle } from '../../system/text.ts';
 import type { BatchMerge, BatchResult, HeldBranch } from '../../workflows/finish/finish.ts';
 import { paint } from '../colours.ts';
+import { fitSentences } from './sentences.ts';
 import { displayWidth, padToWidth } from './width.ts';
 import { wrapIndented } from './wrap.ts';
 
@@ -11,8 +12,6 @@ const branches = (count: number): string => plural(count, 'branch', 'branches');
 export function renderBatchResult(result: BatchResult, plan: string | null = null): string {
   const { held, skipped, rehearsed } = result;
   const sections = [
-    // The prompts are long, so they come first and leave the outcome on the screen.
-    ...held.map(renderPrompt),
     plan ?? renderMerges(result),
     ...groupAlike(held).map((group) => renderHeld(group, rehearsed)),
     renderSkipped(skipped),
@@ -59,30 +58,24 @@ function groupAlike(held: readonly HeldBranch[]): [HeldBranch, ...HeldBranch[]][
   return [...groups.values()];
 }
 
-function isPromptShown({ fixPrompt, fix }: HeldBranch): boolean {
-  return fixPrompt !== null && (fix === null || fix.status === 'unavailable');
-}
-
-function renderPrompt(held: HeldBranch): string {
-  const heading = paint.bold(`A prompt for the agent of ${singleLine(held.branch)}:`);
-  return isPromptShown(held) ? `${heading}\n\n${wrapIndented(held.fixPrompt ?? '', '  ')}` : '';
-}
-
+/** The prompt for the branch's agent is long, so only `--json` has it. */
 function renderHeld(group: [HeldBranch, ...HeldBranch[]], rehearsed: boolean): string {
   const [held] = group;
-  const { branch, message, details, hint, fix } = held;
+  const { branch, message, details, hint, fix, fixPrompt } = held;
   const names = singleLine(group.map((each) => each.branch).join(', '));
   const heading = `${paint.red('✗')} ${rehearsed ? 'Would hold' : 'Held'} ${paint.bold(names)}`;
-  // The prompt has quoted the same lines.
-  const quoted = isPromptShown(held) ? [] : truncateMiddle(details, MOST_DETAILS);
-  const next = isPromptShown(held)
-    ? [hint, `The prompt for its agent is above${rehearsed || fix ? '' : ', and --fix sends it'}.`]
-    : [fix === null ? hint : describeFix(branch, fix)];
+  // A conflict's message names its files already.
+  const quoted = details.every((line) => message.includes(line)) ? [] : truncateMiddle(details, MOST_DETAILS);
+  const canHandOver = fixPrompt !== null && fix === null;
+  const next =
+    fix === null || fix.status === 'unavailable'
+      ? [hint, canHandOver ? `To have its agent fix it, ${rehearsed ? 'finish with' : 'add'} --fix.` : null]
+      : [describeFix(branch, fix)];
   return [
     heading,
     wrapIndented(message, '  '),
     ...quoted.map((line) => `    ${printable(line)}`.trimEnd()),
-    ...next.flatMap((line) => (line === null ? [] : wrapIndented(line, '  '))),
+    ...next.flatMap((line) => (line === null ? [] : `  ${fitSentences(printable(line), process.stdout, 2)}`)),
   ].join('\n');
 }
 

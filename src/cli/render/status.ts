@@ -34,42 +34,51 @@ export function renderStatus(status: ShownStatus): string {
     (write) => `${ticket ? '' : `${write.ticket}: `}${write.summary}${write.failure ? ' (rejected)' : ''}`,
   );
   const [nextTask] = tasks?.open ?? [];
-  return renderFields({
-    Ticket: ticket && `${ticket} ${title ?? ''}`,
-    Branch: branch,
-    Path: path,
-    Stage: stage,
-    Tasks: tasks && `${tasks.done} of ${tasks.total} done${nextTask ? `; next: ${nextTask}` : ''}`,
-    Agent: agent && describeAgent(agent),
-    Asks: [...status.questions, ...(agent ? quoteRequest(agent) : [])],
-    Said:
-      status.closingMessage && !isAgentRunning(agent)
-        ? linesOf(status.closingMessage)
-        : agent && quoteLastMessage(agent),
-    Gates: agent?.gates && describeGates(agent.gates),
-    Notify: agent?.notifyFailure && `failed. ${agent.notifyFailure}`,
-    Changes: describeChanges(status),
-    Base: describeDivergence(status),
-    PR: status.request && `${describePullRequestState(status.request)}: ${status.request.url}`,
-    Log: agent?.log && abbreviateHome(agent.log),
-    Cost: formatSpending(status),
-    Unsent: writes.length > 0 ? `${writes.join(', ')} (send now: wt sync)` : null,
-    Unfinished: status.unfinished?.flatMap(({ message, resume, abort }) => [
-      message,
-      `Resume: ${resume}${abort === null ? '' : ` (or abort: ${abort})`}`,
-    ]),
-    Next: describeNext(status),
-  });
+  return renderFields(
+    {
+      Ticket: ticket && `${ticket} ${title ?? ''}`,
+      Branch: branch,
+      Path: path,
+      Stage: stage?.replaceAll('_', ' '),
+      Tasks: tasks && `${tasks.done} of ${tasks.total} done${nextTask ? `; next: ${nextTask}` : ''}`,
+      Agent: agent && describeAgent(agent),
+      Asks: [...status.questions, ...(agent ? quoteRequest(agent) : [])],
+      Said:
+        status.closingMessage && !isAgentRunning(agent)
+          ? linesOf(status.closingMessage)
+          : agent && quoteLastMessage(agent),
+      Gates: agent?.gates && describeGates(agent.gates),
+      Notify: agent?.notifyFailure && `failed. ${agent.notifyFailure}`,
+      Changes: describeChanges(status),
+      Base: describeDivergence(status),
+      PR: status.request && `${describePullRequestState(status.request)}: ${status.request.url}`,
+      Log: agent?.log && abbreviateHome(agent.log),
+      Cost: formatSpending(status),
+      Unsent: writes.length > 0 ? `${writes.join(', ')} (send now: wt sync)` : null,
+      Unfinished: status.unfinished?.flatMap(({ message, resume, abort }) => [
+        message,
+        `Resume: ${resume}${abort === null ? '' : ` (or abort: ${abort})`}`,
+      ]),
+      Next: describeNext(status),
+    },
+    { verbatim: 'Asks' },
+  );
 }
 
 export function renderStatuses(statuses: readonly ShownStatus[]): string {
   const columns: TableColumn<ShownStatus>[] = [
     { heading: 'TICKET', cell: ({ ticket }) => ticket ?? '' },
     { heading: 'TITLE', cell: ({ title }) => singleLine(title ?? ''), cut: 'end', drop: 1 },
-    { heading: 'STAGE', cell: ({ stage }) => stage ?? 'skipped' },
+    { heading: 'STAGE', cell: ({ stage }) => stage?.replaceAll('_', ' ') ?? 'skipped' },
     { heading: 'TASKS', cell: ({ tasks }) => (tasks ? `${tasks.done}/${tasks.total}` : '') },
     { heading: 'COST', cell: ({ costUsd }) => formatCostIfAny(costUsd), drop: 2 },
-    { heading: 'PATH', cell: ({ path }) => singleLine(abbreviateHome(path ?? '')), cut: 'start' },
+    // The ticket is all that another command needs to find the worktree.
+    {
+      heading: 'PATH',
+      cell: ({ path }) => singleLine(abbreviateHome(path ?? '')),
+      cut: 'start',
+      isRepeat: () => true,
+    },
   ];
   return renderTable(columns, statuses, terminalWidth());
 }
@@ -122,7 +131,7 @@ function quoteLastMessage({ lastMessage, reason }: AgentStatus): readonly string
 
 function describeChanges({ changes }: ShownStatus): string | null {
   const counts = Object.entries(changes ?? {}).filter(([, count]) => count > 0);
-  return changes && (counts.map(([kind, count]) => `${count} ${kind}`).join(', ') || 'none uncommitted');
+  return changes && (counts.map(([kind, count]) => `${count} ${kind}`).join(', ') || 'nothing uncommitted');
 }
 
 function describeDivergence({ ahead, behind }: ShownStatus): string | null {

@@ -1,8 +1,6 @@
 import wrapAnsi from 'wrap-ansi';
 import { printable } from '../../system/text.ts';
-
-/** Longer lines of prose are hard to read, however wide the terminal is. */
-const MAX_PROSE_WIDTH = 110;
+import { MAX_PROSE_WIDTH, wrapNarrowText } from './sentences.ts';
 
 /** A pipe has no width, and some terminals report 0. */
 export function proseWidth(): number {
@@ -15,8 +13,7 @@ export function wrapWords(text: string, width: number): string[] {
     if (width === Infinity) return line;
     if (/[^ -~]/.test(line)) return wrapAnsi(line, width).split('\n');
     // ASCII needs no measuring. The library would add a tenth to the time that help takes.
-    if (line.length <= width) return line;
-    return line.match(new RegExp(`\\S.{0,${Math.max(0, width - 1)}}(?= |$)|\\S+`, 'g')) ?? '';
+    return wrapNarrowText(line, width);
   });
 }
 

@@ -7,6 +7,7 @@ import { hideSecrets } from '../../system/secrets.ts';
 import { printable, singleLine } from '../../system/text.ts';
 import { onTrace } from '../../system/trace.ts';
 import { paintStderr } from '../colours.ts';
+import { fitSentences } from '../render/sentences.ts';
 import { handToShell } from '../shell/handoff.ts';
 import { ProgressBoard } from './progress.ts';
 
@@ -20,10 +21,11 @@ export function terminalUi({ assumeYes, verbose }: { assumeYes: boolean; verbose
   const interactive = isatty(0) && isatty(2);
   const questions = interactive ? terminalPrompts(board) : unattendedUi();
   const clean = (text: string): string => printable(hideSecrets(text));
+  const fit = (text: string, label = ''): string => fitSentences(clean(text), process.stderr, label.length);
   if (verbose) onTrace((line) => board.writeLine(paintStderr.dim(printable(line))));
   const warn: Ui['warn'] = (message, hint) => {
-    board.writeLine(`${paintStderr.yellow.bold('warning:')} ${clean(message)}`);
-    if (hint !== undefined) board.writeLine(`${paintStderr.cyan('hint:')} ${clean(hint)}`);
+    board.writeLine(`${paintStderr.yellow.bold('warning:')} ${fit(message, 'warning: ')}`);
+    if (hint !== undefined) board.writeLine(`${paintStderr.cyan('hint:')} ${fit(hint, 'hint: ')}`);
   };
   // One command may skip the same damaged file many times.
   const reported = new Set<string>();
@@ -35,7 +37,7 @@ export function terminalUi({ assumeYes, verbose }: { assumeYes: boolean; verbose
   return {
     ...questions,
     interactive,
-    note: (message) => board.writeLine(clean(message)),
+    note: (message) => board.writeLine(fit(message)),
     warn,
     show: (text) => board.writeLine(`\n${clean(text).trimEnd()}\n`),
     relay: (text) => board.write(text),

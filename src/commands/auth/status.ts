@@ -1,5 +1,6 @@
 import { listSignIns } from '../../adapters/sign-ins.ts';
 import { TicketCommand } from '../../cli/base-commands/ticket-command.ts';
+import { fitSentences } from '../../cli/render/sentences.ts';
 import { renderTable, type TableColumn } from '../../cli/render/table.ts';
 import type { SignIn } from '../../core/contracts/index.ts';
 import { singleLine } from '../../system/text.ts';
@@ -13,7 +14,6 @@ const COLUMNS: readonly TableColumn<SignIn>[] = [
   { heading: 'STATUS', cell: ({ status }) => status.replace('_', ' ') },
   { heading: 'USER', cell: ({ user }) => singleLine(user ?? '') },
   { heading: 'FROM', cell: ({ source }) => abbreviateHome(source ?? '') },
-  { heading: 'NOTE', cell: ({ note }) => singleLine(note ?? '') },
 ];
 
 export default class AuthStatus extends TicketCommand<typeof AuthStatus, AuthStatusResult> {
@@ -27,7 +27,10 @@ export default class AuthStatus extends TicketCommand<typeof AuthStatus, AuthSta
   }
 
   protected override render({ services }: AuthStatusResult): string {
-    return renderTable(COLUMNS, services);
+    const notes = services.flatMap(({ service, note }) =>
+      note ? fitSentences(singleLine(`${service}: ${note}`)) : [],
+    );
+    return [renderTable(COLUMNS, services), notes.join('\n')].filter(Boolean).join('\n\n');
   }
 
   protected override exitCodeFor({ services }: AuthStatusResult): number {

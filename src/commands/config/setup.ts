@@ -29,6 +29,11 @@ export default class ConfigSetup extends WtxCommand<typeof ConfigSetup, ConfigSe
       summary: 'A command that must pass before a commit. Repeat it for several.',
     }),
     'no-gates': Flags.boolean({ summary: 'Have no quality gates.', exclusive: ['gate'] }),
+    tracker: Flags.option({
+      helpValue: '<name>',
+      options: ['auto', 'linear', 'issues', 'local'] as const,
+      summary: 'Where tickets live.',
+    })(),
     'review-state': Flags.string({
       helpValue: '<state>',
       summary: 'Where dispatch moves a ticket whose work can be reviewed.',
@@ -44,7 +49,7 @@ export default class ConfigSetup extends WtxCommand<typeof ConfigSetup, ConfigSe
   };
 
   protected async perform(): Promise<ConfigSetupResult> {
-    const { base, strategy, install, gate, 'no-gates': noGates } = this.flags;
+    const { base, strategy, install, tracker, gate, 'no-gates': noGates } = this.flags;
     const { 'review-state': review, 'failed-state': failed, 'needs-input-state': needsInput } = this.flags;
     const ticketStates = { review, failed, needs_input: needsInput };
     return setUpSettings(await this.project(), {
@@ -52,6 +57,7 @@ export default class ConfigSetup extends WtxCommand<typeof ConfigSetup, ConfigSe
       strategy,
       install,
       gates: noGates ? [] : gate,
+      tracker,
       ticketStates,
     });
   }

@@ -1,6 +1,7 @@
 import { Args } from '@oclif/core';
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
 import { paint } from '../../cli/colours.ts';
+import { terminalWidth } from '../../cli/render/table.ts';
 import { displayWidth, padToWidth } from '../../cli/render/width.ts';
 import {
   escapeInvisible,
@@ -41,7 +42,12 @@ function renderSettings({ settings, origins }: SettingsView, cwd: string): strin
     };
   });
   const keyWidth = Math.max(...rows.map(({ key }) => displayWidth(key)));
-  const valueWidth = Math.min(WIDEST_ALIGNED, Math.max(...rows.map(({ value }) => displayWidth(value))));
+  const room = terminalWidth() - keyWidth - '    default'.length;
+  const valueWidth = Math.min(
+    WIDEST_ALIGNED,
+    room,
+    Math.max(...rows.map(({ value }) => displayWidth(value))),
+  );
   return rows
     .map(({ key, value, origin }) => {
       const start = `${padToWidth(key, keyWidth)}  ${padToWidth(value, valueWidth)}  `;

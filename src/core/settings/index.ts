@@ -8,7 +8,7 @@ export {
   missingFromSettingsFile,
   type EditableSettings,
 } from './edit/add-settings.ts';
-export { describeAddition, type SettingAddition } from './edit/draft-settings.ts';
+export { additionsByDottedKey, describeAddition, type SettingAddition } from './edit/draft-settings.ts';
 export { escapeInvisible } from './escape-invisible.ts';
 export { badSettings, settingLocation, type SettingsDocument } from './files/document.ts';
 export {

@@ -93,7 +93,7 @@ export async function planCommit(context: CommitContext, change: PendingChange):
   const plan = await planReview(context, change);
   await refuseUntrustedGates(project);
   const added = files.filter(({ status }) => status === 'added').map(({ path }) => path);
-  if (added.length > 0 && !options.chain) project.ui.note(`New: ${joinTruncated(added)}`);
+  if (added.length > 0 && !options.chain) project.ui.note(`New to git: ${joinTruncated(added)}`);
   const ignoreHint = await hintForGateReports(project.repo, added);
   if (ignoreHint !== null) project.ui.warn('The change may include what a gate wrote.', ignoreHint);
   warnOfInnerRepositories(project, files);

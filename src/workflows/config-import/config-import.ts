@@ -1,6 +1,7 @@
 import { basename, join, resolve } from 'node:path';
 import type { TicketScope } from '../../core/project/index.ts';
 import {
+  additionsByDottedKey,
   addToSettingsFile,
   badSettings,
   describeAddition,
@@ -172,7 +173,7 @@ function describeImport({
   additions,
   skipped,
 }: PlannedImport): ConfigImportResult['imports'][number] {
-  const added = Object.fromEntries(additions.map(({ section, key, value }) => [`${section}.${key}`, value]));
+  const added = additionsByDottedKey(additions);
   return { tool: source.tool, from: source.path, path: pathOf(target), added, skipped };
 }
 

@@ -6,6 +6,7 @@ import { listRemotes } from '../../git/remotes.ts';
 import { badUsage } from '../../system/errors.ts';
 import { askPlacement } from './ask-placement.ts';
 import { askTicketStates, type TicketStateFlags } from './ask-ticket-states.ts';
+import { askTracker, refuseIssuesWithoutForge, type TrackerChoice } from './ask-tracker.ts';
 
 /** Each flag answers one question. */
 export interface SetupFlags {
@@ -13,6 +14,7 @@ export interface SetupFlags {
   install?: string;
   strategy?: string;
   gates?: readonly string[];
+  tracker?: TrackerChoice;
   ticketStates?: TicketStateFlags;
 }
 
@@ -31,6 +33,7 @@ export async function askSetupQuestions(
   const canAsk = project.ui.interactive && !project.assumeYes;
   const isUnset = (key: string): boolean => project.profile.originOf(key) === null;
 
+  refuseIssuesWithoutForge(project, options.tracker);
   const base =
     options.base ?? (isUnset('workflow.base_branch') ? await chooseBase(project, canAsk) : undefined);
   if (options.base !== undefined) await requireBranch(project, options.base);
@@ -42,6 +45,9 @@ export async function askSetupQuestions(
   const suggested = isUnset('workflow.quality_gates') ? toolchain.gates : undefined;
   const chosenGates = options.gates ?? (canAsk && suggested ? await askGates(project, suggested) : undefined);
   const gates = chosenGates ?? (suggested?.length ? suggested : undefined);
+  const tracker = options.tracker ?? (canAsk && isUnset('tracker') ? await askTracker(project) : undefined);
+  // The board that can be read now is the present tracker's, which another choice leaves behind.
+  const keepsBoard = tracker !== 'local' && tracker !== 'issues';
 
   const isInstallCommand = install !== undefined && install !== 'auto' && install !== 'false';
   const additions: SettingAddition[] = [
@@ -49,7 +55,8 @@ export async function askSetupQuestions(
     { section: 'workflow', key: 'quality_gates', value: gates },
     { section: 'worktree', key: 'strategy', value: strategy },
     { section: 'worktree', key: 'install', value: install === 'false' ? false : install },
-    ...(await askTicketStates(project, options.ticketStates ?? {}, canAsk)),
+    { key: 'tracker', value: tracker },
+    ...(await askTicketStates(project, options.ticketStates ?? {}, canAsk && keepsBoard)),
   ];
   return {
     additions: additions.filter(({ value }) => value !== undefined),

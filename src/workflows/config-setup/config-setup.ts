@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { runOperation, type Step, type StepReport } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import {
+  additionsByDottedKey,
   addToSettingsFile,
   describeAddition,
   detectToolchain,
@@ -60,8 +61,7 @@ export async function setUpSettings(project: Project, options: SetupFlags): Prom
   const isUnseen = (gate: unknown): boolean => !chosenCommands.includes(String(gate));
   if (!project.dryRun && Array.isArray(gates) && gates.some(isUnseen))
     project.ui.warn('The detected gates do not run until they are trusted.', TRUST_HINT);
-  const byKey = Object.fromEntries(added.map(({ section, key, value }) => [`${section}.${key}`, value]));
-  return { path, added: byKey, packageManagers: toolchain.packageManagers, steps };
+  return { path, added: additionsByDottedKey(added), packageManagers: toolchain.packageManagers, steps };
 }
 
 async function confirmAdditions(project: Project, path: string, added: SettingAddition[]): Promise<void> {

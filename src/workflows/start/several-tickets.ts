@@ -4,6 +4,7 @@ import { readKnownBranches } from '../../core/branches/index.ts';
 import { describeTicketEnd } from '../../core/contracts/index.ts';
 import { openProject } from '../../core/location/index.ts';
 import type { Step } from '../../core/operations/index.ts';
+import type { Ui } from '../../core/ui/index.ts';
 import { CommitJournal } from '../../core/unfinished/index.ts';
 import { paused } from '../../system/errors.ts';
 import { commit } from '../commit/commit.ts';
@@ -60,6 +61,18 @@ export async function startSideBySide(
   };
   await Promise.all(runs.map(start));
   return collectTicketResults(runs);
+}
+
+/** The run, with its ticket before each message: worktrees that are set up side by side would all say the same. */
+export function namingTicket(run: TicketRun): TicketRun {
+  const { project, id } = run;
+  const ui: Ui = {
+    ...project.ui,
+    note: (message) => project.ui.note(`${id}: ${message}`),
+    warn: (message, hint) => project.ui.warn(`${id}: ${message}`, hint),
+    track: (title, work, hasFailed) => project.ui.track(`${id}: ${title}`, work, hasFailed),
+  };
+  return { ...run, project: { ...project, ui } };
 }
 
 /** One ticket after another, up to the first that stops. Each ticket's own stage tells a rerun where to resume. */

@@ -20,7 +20,13 @@ import { planningSteps } from './planning-steps.ts';
 import { answerPlanner } from './questions.ts';
 import { replySteps } from './replies.ts';
 import { resultOfRun, type StartResult, type StartSeveralResult } from './result.ts';
-import { chainCommitStep, startInChain, startSideBySide, type WaitForTurn } from './several-tickets.ts';
+import {
+  chainCommitStep,
+  namingTicket,
+  startInChain,
+  startSideBySide,
+  type WaitForTurn,
+} from './several-tickets.ts';
 import { rememberAgent } from '../../core/agents/index.ts';
 
 export { runAgentWindow } from './implement-steps.ts';
@@ -59,7 +65,7 @@ function startTicket(run: TicketRun, options: ResolvedStartOptions, waitFor?: Wa
   const operationOptions = { command: 'start', subject: id, refs: [branchRef(branch)], ...records };
   return runOperation(project, operationOptions, async (operation) => {
     await waitFor?.('plan');
-    const { path, port, setUp } = await openTicketWorktree(run, options);
+    const { path, port, setUp } = await openTicketWorktree(waitFor ? namingTicket(run) : run, options);
     const worktree = { path, branch, ticket: id, port };
     await rememberAgent(project, worktree, options.agent);
     const context: StartContext = { project, options, ticket, worktree };

@@ -8,7 +8,7 @@ test('with no settings and no Claude Code it commits, and says that nothing was 
 
   const result = await repo.wtx('commit', '-m', 'feat: greet', '-m', '# Why');
   expect(result.stdout).toMatch(/not reviewed \(Claude Code is not installed/);
-  expect(result.stderr).toContain('New: a.js');
+  expect(result.stderr).toContain('New to git: a.js');
   expect(repo.git('log', '-1', '--format=%B')).toBe('feat: greet (PROJ-7)\n\n# Why');
   expect(await repo.json('commit')).toMatchObject({
     status: 'unchanged',

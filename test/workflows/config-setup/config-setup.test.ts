@@ -16,6 +16,7 @@ test('the interview writes what was chosen, and trusts it', async (context) => {
     'app.worktrees/login (as now)': ['Down', 'Enter'],
     'with pnpm': ['n', 'Enter'],
     'pnpm run test': ['Space', 'Enter'],
+    'Where do tickets live?': ['Up', 'Enter'],
     'Add these to': ['Enter'],
   };
   for (const [question, keys] of Object.entries(answers)) {
@@ -24,7 +25,7 @@ test('the interview writes what was chosen, and trusts it', async (context) => {
   }
   expect(await done()).toBe(0);
   expect(repo.read('.wtxrc.yaml')).toContain(
-    'workflow:\n  base_branch: main\n  quality_gates:\n    - pnpm run test\nworktree:\n  strategy: sibling-repo\n  install: false\n',
+    'workflow:\n  base_branch: main\n  quality_gates:\n    - pnpm run test\nworktree:\n  strategy: sibling-repo\n  install: false\ntracker: local\n',
   );
   expect((await repo.json('trust', '--list')).commands).toMatchObject([
     { command: 'pnpm run test', trusted: true },
@@ -36,6 +37,7 @@ test('with no terminal it needs --yes, which does not trust what was detected', 
   expect((await repo.error(3, 'config', 'setup')).hint).toContain('--yes');
   expect((await repo.wtx('config', 'setup', '--dry-run')).stdout).toContain('pnpm run lint');
   await repo.error(2, 'config', 'setup', '--yes', '--base', 'nowhere');
+  expect((await repo.error(2, 'config', 'setup', '--yes', '--tracker', 'issues')).code).toBe('no_forge');
   expect({ hasSettingsFile: repo.has('.wtxrc.yaml'), hasData: repo.has('.git/wtx') }).toEqual({
     hasSettingsFile: false,
     hasData: false,
@@ -74,7 +76,10 @@ test('it adds to the file in force, and changes no setting, comment, line end or
   expect((await repo.error(3, 'config', 'setup', '--yes')).message).toContain('outside the checkout');
 });
 
-const base = [{ section: 'workflow', key: 'base_branch', value: 'main' }];
+const base = [
+  { section: 'workflow', key: 'base_branch', value: 'main' },
+  { key: 'tracker', value: 'local' },
+];
 
 test.for([
   ['a.yaml', 'workflow: # kept\n'],
@@ -88,6 +93,7 @@ test.for([
   const draft = await draftSettings({ name, source: name, text }, base);
   expect(draft.text).toMatch('kept');
   expect(draft.text).toMatch(/base_branch\W+main/);
+  expect(draft.text).toMatch(/tracker\W+local/);
 });
 
 test('a file that cannot be added to safely is refused', async () => {

@@ -30,6 +30,7 @@ test('in a terminal the states are chosen from the board', async (context) => {
   };
   const exitCode = terminal.start('wt config setup --base main --no-gates');
   await answer(/\(as now\)/, 'Enter');
+  await answer(/Where do tickets live/, 'Enter');
   await answer(/Should wt dispatch move tickets/, 'y', 'Enter');
   await answer(/can be reviewed\?\s+❯ It stays/, 'Enter');
   await answer(/its job has failed\?\s+❯ It stays/, 'Enter');

@@ -125,6 +125,7 @@ function flagsFor(catalog: Catalog, line: Invocation): Candidate[] {
   const flags = flagsOfCommand(catalog, line.command)
     .filter(({ name, hidden, repeatable }) => !hidden && (repeatable || !hasFlag(line, name)))
     .flatMap(({ spellings, summary }) => spellings.map((value) => ({ value, description: summary })));
+  if (line.wantsHelp && !line.command) return [{ value: '--all', description: 'Describe every command.' }];
   const version = line.command ? [] : [{ value: '--version', description: 'Show the version.' }];
   return [...flags, { value: '--help', description: 'Show help.' }, ...version];
 }

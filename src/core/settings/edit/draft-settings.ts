@@ -13,7 +13,8 @@ import { projectFileSchema } from '../schema/settings-schema.ts';
 import { validateSettings } from '../validate.ts';
 
 export interface SettingAddition {
-  section: string;
+  /** Left out for a setting at the top of the file. */
+  section?: string;
   key: string;
   value: unknown;
 }
@@ -32,7 +33,7 @@ export async function draftSettings(
   const added: SettingAddition[] = [];
   let expected: unknown = before;
   for (const addition of additions) {
-    const path = [addition.section, addition.key];
+    const path = pathOf(addition);
     const value = nestAt(path, addition.value);
     const answer = valuesOf({ source: 'Your answer', value, lineOf: () => null });
     const present = valueAt(before, path);
@@ -56,8 +57,16 @@ export async function draftSettings(
   });
 }
 
-export function describeAddition({ section, key, value }: SettingAddition): string {
-  return escapeInvisible(`${section}.${key}: ${JSON.stringify(value)}`);
+export function describeAddition(addition: SettingAddition): string {
+  return escapeInvisible(`${pathOf(addition).join('.')}: ${JSON.stringify(addition.value)}`);
+}
+
+export function additionsByDottedKey(additions: readonly SettingAddition[]): Record<string, unknown> {
+  return Object.fromEntries(additions.map((addition) => [pathOf(addition).join('.'), addition.value]));
+}
+
+function pathOf({ section, key }: Omit<SettingAddition, 'value'>): string[] {
+  return section === undefined ? [key] : [section, key];
 }
 
 /** A file that sets nothing gives an empty document. */
@@ -77,15 +86,16 @@ function addToYaml(text: string, { section, key, value }: SettingAddition): stri
   const document = parseDocument(text, { schema: 'failsafe' });
   const indent = indentIn(text).length;
   const addition = parseDocument('');
-  addition.setIn([section, key], value);
+  addition.setIn(pathOf({ section, key }), value);
   const fragment = addition.toString({ indent, lineWidth: 0 });
-  if (!document.has(section) && !(isMap(document.contents) && document.contents.flow)) {
+  if (!document.has(section ?? key) && !(isMap(document.contents) && document.contents.flow)) {
     return `${text.trimEnd()}\n${fragment}`.trimStart();
   }
 
-  const node = parseDocument(fragment, { schema: 'failsafe' }).getIn([section, key], true);
-  const existing = document.get(section, true);
-  if (isMap(existing)) existing.set(key, node);
+  const node = parseDocument(fragment, { schema: 'failsafe' }).getIn(pathOf({ section, key }), true);
+  const existing = document.get(section ?? key, true);
+  if (section === undefined) document.set(key, node);
+  else if (isMap(existing)) existing.set(key, node);
   else {
     const comments = isNode(existing) ? [existing.commentBefore, existing.comment] : [];
     const commentBefore = comments.filter(Boolean).join('\n');
@@ -94,15 +104,20 @@ function addToYaml(text: string, { section, key, value }: SettingAddition): stri
   return document.toString({ indent, lineWidth: 0, flowCollectionPadding: false });
 }
 
-function addToJson(text: string, prefix: string[], { section, key, value }: SettingAddition): string {
+function addToJson(text: string, prefix: string[], addition: SettingAddition): string {
   const indent = indentIn(text);
   const formattingOptions = { insertSpaces: !indent.startsWith('\t'), tabSize: indent.length };
-  return applyEdits(text, modify(text, [...prefix, section, key], value, { formattingOptions }));
+  return applyEdits(
+    text,
+    modify(text, [...prefix, ...pathOf(addition)], addition.value, { formattingOptions }),
+  );
 }
 
 /** TOML spells strings, booleans and lists of them as JSON does. */
 function addToToml(text: string, { section, key, value }: SettingAddition): string {
   const line = `${key} = ${JSON.stringify(value)}`;
+  // A line after any heading would belong to that table.
+  if (section === undefined) return `${line}\n${text}`;
   const heading = new RegExp(`^[ \\t]*\\[[ \\t]*${section}[ \\t]*\\].*$`, 'm');
   if (heading.test(text)) return text.replace(heading, (found) => `${found}\n${line}`);
   return `${text.trimEnd()}\n\n[${section}]\n${line}\n`.trimStart();
