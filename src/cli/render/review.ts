@@ -103,6 +103,6 @@ function footnotes(report: ReviewReport, listsFiltered: boolean): string[] {
     misplaced > 0 && `${plural(misplaced, 'minor finding')} about no real file not shown: add --all`,
     reused
       ? 'Kept from an earlier review of this commit. For a new one: add --fresh'
-      : `Cost ${formatCost(costUsd)}`,
+      : costUsd > 0 && `Cost ${formatCost(costUsd)}`,
   ].filter((line) => line !== false);
 }

@@ -4,16 +4,19 @@ import { realpath } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type { AgentQuestion } from '../../../core/contracts/index.ts';
+import type { Variables } from '../../../system/child-environment.ts';
 import { findProgram } from '../../../system/find-program.ts';
-import { runJob } from '../../../system/process.ts';
+import { runJob, type SpawnOptions } from '../../../system/process.ts';
 import { briefReason } from '../shared/run-output.ts';
 import { configArguments, type CodexConfig } from './config-arguments.ts';
 import { featuresOff, type CodexSetup } from './isolation.ts';
 import { ignoreFolderConfig } from './user-setup.ts';
 
-type ConfinedRun = Pick<AgentQuestion<unknown>, 'cwd' | 'access' | 'foreign' | 'alsoReads'>;
+type ConfinedRun = Pick<AgentQuestion<unknown>, 'cwd' | 'access' | 'foreign' | 'alsoReads' | 'env'>;
 
 const PROFILE = 'wtx-confined';
+/** The user's own PATH may lead only to folders that the sandbox hides. */
+const SYSTEM_PATH = '/usr/bin:/bin';
 const PROBE_MS = 60_000;
 
 /** A rule of the user's that allows a command would run it outside the sandbox. */
@@ -36,7 +39,7 @@ const NOTHING_BUT_THE_SHELL: CodexConfig = {
 export async function confineCodex(
   setup: CodexSetup,
   run: ConfinedRun,
-): Promise<{ args: string[] } | { failure: string }> {
+): Promise<{ args: string[]; env: Variables } | { failure: string }> {
   const { cwd, access, foreign, alsoReads = [] } = run;
   // Git's folder has the remotes' addresses, which may hold a token.
   const history = foreign ? [] : [setup.scope.repo?.commonDir ?? []].flat();
@@ -52,21 +55,26 @@ export async function confineCodex(
     ...configArguments({ ...NOTHING_BUT_THE_SHELL, ...profile, ...(foreign && featuresOff(['hooks'])) }),
   ];
 
+  const env = { ...run.env, PATH: [process.env.PATH, SYSTEM_PATH].filter(Boolean).join(':') };
   const narrow = profileOf(filesystem);
-  const problem = await tryProfile(setup.command, cwd, narrow);
-  if (problem === null) return { args: argumentsOf(narrow) };
+  const problem = await tryProfile(setup.command, { cwd, env }, narrow);
+  if (problem === null) return { args: argumentsOf(narrow), env };
   // Behind a wrapper script, wtx cannot tell where the program is that the sandbox has to show.
   const wide = profileOf({ ':root': 'read', ...filesystem });
-  if (foreign || (await tryProfile(setup.command, cwd, wide)) !== null)
+  if (foreign || (await tryProfile(setup.command, { cwd, env }, wide)) !== null)
     return { failure: `Codex's sandbox does not start here, so Codex could read no file: ${problem}` };
   setup.scope.ui?.warn(
     `Codex may also read files outside the worktree, since it fails without them: ${problem}`,
   );
-  return { args: argumentsOf(wide) };
+  return { args: argumentsOf(wide), env };
 }
 
 /** Null if a command runs under the profile. */
-async function tryProfile(command: string, cwd: string, profile: CodexConfig): Promise<string | null> {
+async function tryProfile(
+  command: string,
+  { cwd, env }: SpawnOptions,
+  profile: CodexConfig,
+): Promise<string | null> {
   const config = configArguments({ ...ignoreFolderConfig(cwd), ...profile, default_permissions: PROFILE });
   const args = [
     'sandbox',
@@ -78,7 +86,7 @@ async function tryProfile(command: string, cwd: string, profile: CodexConfig): P
     '-c',
     'ls >/dev/null',
   ];
-  const { exitCode, stderr } = await runJob(command, args, { cwd, timeoutMs: PROBE_MS });
+  const { exitCode, stderr } = await runJob(command, args, { cwd, env, timeoutMs: PROBE_MS });
   return exitCode === 0 ? null : briefReason(stderr.replace(/^warning:.*\n/gim, ''));
 }
 

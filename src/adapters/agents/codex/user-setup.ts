@@ -69,17 +69,18 @@ export async function readCodexUserSetup(command: string, cwd: string): Promise<
 
 export function abilitiesWithoutHooks({ hooks }: CodexUserSetup): InactiveAbilities | null {
   if (hooks === 'trusted') return null;
-  const abilities = ['commitGuard', 'states', 'messages', 'turnCheckpoints'] as const;
+  const abilities = ['commitGuard', 'turnCheckpoints'] as const;
+  const loss = 'the commit guard, and the checkpoint and gates after each turn, are off';
   return hooks === 'off'
     ? {
         abilities,
-        reason: "Codex's settings turn wtx's hooks off.",
+        reason: `Codex's settings disable wtx's hooks, so ${loss}.`,
         hint: "Turn them on with /hooks in a Codex that wtx opened, and check `features.hooks` in Codex's config.toml.",
       }
     : {
         abilities,
-        reason: "Codex skips wtx's hooks until you trust them.",
-        hint: 'Choose "Trust all and continue" when Codex asks, once for all repositories. It asks at: wt open --agent codex',
+        reason: `Until you trust wtx's hooks in Codex, ${loss}.`,
+        hint: 'Codex asks once, in a terminal. Choose "Trust all and continue" in: wt open --agent codex',
       };
 }
 

@@ -1,6 +1,7 @@
 // Codex sends a schema in OpenAI's strict mode, where every object is closed and every property is required. So a
 // property that may be left out becomes one that may be null, and such a null is taken out of the answer again.
 import * as z from 'zod';
+import { tryJson } from '../../../system/plain-json.ts';
 
 type Schema = z.core.JSONSchema.JSONSchema;
 type Subschema = Schema | boolean;
@@ -10,15 +11,31 @@ const KEPT_KEYWORDS = new Set([
   ...['minimum', 'maximum', 'minItems', 'maxItems'],
 ]);
 
-export interface StrictSchema {
+export interface AnswerForm {
   schema: Schema;
-  /** Turns an answer to `schema` into one for the schema that it was made from. */
-  restore: (answer: unknown) => unknown;
+  /** False for a schema that admits any value or any object somewhere, which strict mode cannot say. It goes in the prompt. */
+  isStrict: boolean;
+  /** Turns the model's last message into a value for the schema that this was made from. */
+  read: (message: string) => unknown;
 }
 
-export function strictSchemaOf(answer: z.ZodType): StrictSchema {
+export function answerFormOf(answer: z.ZodType): AnswerForm {
   const original = z.toJSONSchema(answer, { io: 'input', target: 'draft-7' });
-  return { schema: makeStrict(original), restore: (given) => dropAddedNulls(given, original) };
+  const isStrict = fitsStrictMode(original);
+  const read = (message: string): unknown => {
+    const unfenced = /^```\w*\n([^]*)\n```$/.exec(message.trim())?.[1] ?? message;
+    return dropAddedNulls(tryJson(unfenced) ?? message, original);
+  };
+  return { schema: isStrict ? makeStrict(original) : original, isStrict, read };
+}
+
+function fitsStrictMode(schema: Subschema): boolean {
+  if (typeof schema === 'boolean') return false;
+  const choices = choicesOf(schema);
+  if (choices.length > 0) return choices.every(fitsStrictMode);
+  if (schema.type === 'array') return fitsStrictMode(itemsOf(schema));
+  if (schema.type !== 'object') return schema.type !== undefined;
+  return schema.properties !== undefined && Object.values(schema.properties).every(fitsStrictMode);
 }
 
 /** What strict mode cannot say is left out. zod still checks it in the answer. */
