@@ -74,6 +74,9 @@ describe.for(AGENTS)('%s', (name) => {
     );
     const again = await run(repo, 'review', '1');
     expect(again, again.stderr).toMatchObject({ failedReviewers: [], findings: [] });
-    expect({ rechecks: model.runs(RECHECKER).length, loose: looseRuns(model) }).toEqual({ rechecks: 1, loose: name === 'codex' ? 1 : 0 });
+    expect({ rechecks: model.runs(RECHECKER).length, loose: looseRuns(model) }).toEqual({
+      rechecks: 1,
+      loose: name === 'codex' ? 1 : 0,
+    });
   });
 });
