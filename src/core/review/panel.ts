@@ -64,7 +64,7 @@ export async function askPanelAgent<T>(panel: ReviewPanel, question: Question<T>
         if (costBeforeLimit(error) > 0) await panel.onCost(costBeforeLimit(error));
         throw error;
       });
-    if (reply.costUsd > 0 || reply.tokens !== undefined) await panel.onCost(reply.costUsd, reply.tokens);
+    if (reply.costUsd > 0 || reply.tokens?.output) await panel.onCost(reply.costUsd, reply.tokens);
     return reply.ok ? { ...reply, value: withRelativePaths(reply.value, cwd, alsoReads) } : reply;
   };
   const outcome = await project.ui.track(

@@ -30,7 +30,7 @@ export async function isolatedConfig(
   const project = await readProjectInstructions(scope, foreign ? scope.repo?.mainPath : cwd);
   const instructions = [user.instructions, project, ownInstructions].filter(Boolean).join('\n\n');
   // A `$name` in a quoted diff would make Codex load that skill.
-  const skillsOff = foreign ? user.folderSkills.map((path) => ({ path, enabled: false })) : [];
+  const skillsOff = foreign ? user.unwantedSkills.map((path) => ({ path, enabled: false })) : [];
   return {
     ...ignoreFolderConfig(cwd),
     developer_instructions: instructions || undefined,

@@ -18,14 +18,14 @@ export interface CodexUserSetup {
   mcpServers: string[];
   /** The user's own `developer_instructions`, which those of a run would replace. */
   instructions: string | null;
-  /** The files of the skills that the folder offers. */
-  folderSkills: string[];
+  /** The files of the folder's skills, and of those that the user has turned off, since a run's list replaces theirs. */
+  unwantedSkills: string[];
 }
 
 const ANSWER_MS = 60_000;
 
 const hook = z.object({ command: z.string().optional(), enabled: z.boolean(), trustStatus: z.string() });
-const skill = z.object({ path: z.string(), scope: z.string() });
+const skill = z.object({ path: z.string(), scope: z.string(), enabled: z.boolean() });
 const answers = z.tuple([
   z.unknown(),
   z.object({ data: z.array(z.object({ hooks: z.array(hook) })) }),
@@ -63,7 +63,9 @@ export async function readCodexUserSetup(command: string, cwd: string): Promise<
     hooks: own.length < CODEX_HOOK_COUNT ? 'off' : isTrusted ? 'trusted' : 'untrusted',
     mcpServers: Object.keys(config.mcp_servers ?? {}),
     instructions: config.developer_instructions ?? null,
-    folderSkills: skills.filter(({ scope }) => scope === 'repo').map(({ path }) => path),
+    unwantedSkills: skills
+      .filter(({ scope, enabled }) => scope === 'repo' || !enabled)
+      .map(({ path }) => path),
   };
 }
 

@@ -26,7 +26,8 @@ export class QueueFeeder {
   async feed({ state, reason, report }: AgentPresence): Promise<void> {
     const { queue } = this.agent;
     const id = report?.conversation.id ?? this.resumedId;
-    const isIdle = state === 'waiting' && !isAskingReason(reason);
+    // Esc pauses the queue too, so the hook hands a message over with the person's next prompt.
+    const isIdle = state === 'waiting' && !isAskingReason(reason) && reason !== 'interrupted';
     if (queue === undefined || id === undefined || !isIdle || Date.now() < this.retryAt) return;
     if (reason === 'limit' && report !== null) this.resumeIfLimitEnded(report.since);
     if (!(await postWaitingMessages(this.folder, id, queue.add))) this.retryAt = Date.now() + RETRY_MS;

@@ -74,7 +74,7 @@ test("opens someone else's branch without its config, and passes no review that 
   forge.addRequest({ branch: 'theirs', files, author: 'test-author', fork: true });
   const { branch } = await repo.json('pr', '1');
 
-  await repo.json('open', branch, '--claude', '--tmux');
+  await repo.json('open', branch, '--agent', 'codex', '--tmux');
   await soon(() => expect(screen()).toContain('Open restricted'));
   press('Enter');
   await soon(() => expect(screen()).toContain('Ask Codex'));
