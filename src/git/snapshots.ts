@@ -1,8 +1,9 @@
-import { copyFile, mkdir, stat, utimes } from 'node:fs/promises';
+import { copyFileSync, utimesSync } from 'node:fs';
+import { copyFile, mkdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { absoluteBytePath } from '../system/byte-paths.ts';
 import type { Variables } from '../system/child-environment.ts';
-import { unlessMissing, writeText } from '../system/files.ts';
+import { statIfExists, writeText } from '../system/files.ts';
 import { withScratchFolder } from '../system/scratch-folder.ts';
 import { gitDirOf } from './git-dir.ts';
 import { PLAIN_INDEX, setIndexEntries, type IndexOutline } from './index-entries.ts';
@@ -74,11 +75,11 @@ export function withIndexCopy<T>(worktreePath: string, work: (env: Variables) =>
 /** A worktree that has no index gets no copy, which git reads as an empty one. */
 export async function copyIndex(worktreePath: string, copy: string): Promise<void> {
   const index = join(gitDirOf(worktreePath), 'index');
-  const stats = await unlessMissing(stat(index));
+  const stats = await statIfExists(index);
   if (stats === null) return;
-  await copyFile(index, copy);
+  copyFileSync(index, copy);
   // Git rereads a file that is as new as the index. A newer copy would hide an edit made in that instant.
-  await utimes(copy, stats.atime, Math.floor(stats.mtimeMs / 1000));
+  utimesSync(copy, stats.atime, Math.floor(stats.mtimeMs / 1000));
 }
 
 /** Lends the variables that make git write new objects to a throwaway store, for a dry run. */

@@ -10,6 +10,7 @@ import {
   realpathSync,
   statSync,
   writeFileSync,
+  type Stats,
 } from 'node:fs';
 import { rename, rm, writeFile } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
@@ -31,6 +32,11 @@ export async function unlessMissing<T>(operation: Promise<T>): Promise<T | null>
 /** True for a dangling link too: something is there. */
 export async function exists(path: string): Promise<boolean> {
   return ((await readSynchronously(() => lstatSync(path, { throwIfNoEntry: false }))) ?? null) !== null;
+}
+
+/** It follows links. */
+export async function statIfExists(path: string): Promise<Stats | null> {
+  return (await readSynchronously(() => statSync(path, { throwIfNoEntry: false }))) ?? null;
 }
 
 export function readText(path: string): Promise<string | null> {

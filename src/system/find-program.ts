@@ -1,5 +1,6 @@
-import { access, constants, stat } from 'node:fs/promises';
+import { access, constants } from 'node:fs/promises';
 import { delimiter, isAbsolute, join } from 'node:path';
+import { statIfExists } from './files.ts';
 
 /** Where a program is, or null if it is not installed. Relative entries of PATH are never searched. */
 export async function findProgram(name: string): Promise<string | null> {
@@ -12,8 +13,9 @@ export async function findProgram(name: string): Promise<string | null> {
 
 async function isExecutable(path: string): Promise<boolean> {
   try {
+    if (!(await statIfExists(path))?.isFile()) return false;
     await access(path, constants.X_OK);
-    return (await stat(path)).isFile();
+    return true;
   } catch {
     return false;
   }

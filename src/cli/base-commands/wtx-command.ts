@@ -1,4 +1,4 @@
-import { realpath, stat } from 'node:fs/promises';
+import { realpath } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { Command, type Interfaces } from '@oclif/core';
 import { services } from '../../adapters/services.ts';
@@ -7,7 +7,7 @@ import type { StepReport } from '../../core/operations/index.ts';
 import type { Context, Project } from '../../core/project/index.ts';
 import { withDeniedCalls } from '../../system/denied-calls.ts';
 import { badUsage } from '../../system/errors.ts';
-import { unlessMissing } from '../../system/files.ts';
+import { statIfExists } from '../../system/files.ts';
 import { singleLine } from '../../system/text.ts';
 import { expandHome } from '../../system/user-directories.ts';
 import type { CompletionSource, HelpSection } from '../catalog.ts';
@@ -87,7 +87,7 @@ export abstract class WtxCommand<Self extends typeof Command, Result extends obj
 
 async function startingDirectory(directories: readonly string[]): Promise<string> {
   const path = resolve(...directories.map(expandHome));
-  if ((await unlessMissing(stat(path)))?.isDirectory()) return realpath(path);
+  if ((await statIfExists(path))?.isDirectory()) return realpath(path);
   throw badUsage('no_such_directory', `${path} is not a directory.`, { hint: 'Check the path after -C.' });
 }
 

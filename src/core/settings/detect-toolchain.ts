@@ -1,7 +1,6 @@
-import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as z from 'zod';
-import { listDirectory, readText, unlessMissing } from '../../system/files.ts';
+import { listDirectory, readText, statIfExists } from '../../system/files.ts';
 import { tryJson } from '../../system/plain-json.ts';
 
 /** What a checkout's files say about how it is installed and checked. Nothing is run to find out. */
@@ -43,7 +42,7 @@ export async function detectToolchain(directory: string): Promise<Toolchain> {
   const names = new Set(await listDirectory(directory));
   const read: Reader = async (name) => {
     const path = join(directory, name);
-    const stats = await unlessMissing(stat(path));
+    const stats = await statIfExists(path);
     return stats?.isFile() && stats.size <= LARGEST_MANIFEST ? ((await readText(path)) ?? '') : '';
   };
   const found = [

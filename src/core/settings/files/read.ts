@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
-import { readFile, stat } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { basename, extname } from 'node:path';
 import { messageOf, WtxError } from '../../../system/errors.ts';
-import { unlessMissing } from '../../../system/files.ts';
+import { statIfExists } from '../../../system/files.ts';
 import { abbreviateHome } from '../../../system/user-directories.ts';
 import { badSettings, subDocument, type SettingsDocument } from './document.ts';
 
@@ -30,7 +30,7 @@ const KEY_IN_SHARED_FILE = new Map([
 export async function readSettingsFile(path: string): Promise<SettingsFile | null> {
   const file = { name: basename(path), source: abbreviateHome(path) };
   try {
-    const stats = await unlessMissing(stat(path));
+    const stats = await statIfExists(path);
     if (stats === null) return null;
     // Reading a pipe or a device might never end.
     if (!stats.isFile()) throw new Error('it is not a regular file');

@@ -1,10 +1,10 @@
 // With no placement set, a new worktree goes where the repository already keeps its others, or says that they belong.
-import { readFile, stat } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import { dirname, join, relative, resolve } from 'node:path';
 import { listTrackedFiles } from '../../../git/list-files.ts';
 import { findBareMainWorktree } from '../../../git/main-checkout.ts';
 import type { Repository } from '../../../git/repository.ts';
-import { isWithin, unlessMissing } from '../../../system/files.ts';
+import { isWithin, statIfExists } from '../../../system/files.ts';
 import { linesOf } from '../../../system/text.ts';
 import { expandHome } from '../../../system/user-directories.ts';
 import { decodeSettingsText } from '../../settings/index.ts';
@@ -22,7 +22,7 @@ const LOOKS_LIKE_A_FOLDER = /^[~.]|\/|trees?$/i;
 export async function conventionalPattern(repo: Repository): Promise<string | null> {
   for (const name of USUAL_FOLDERS) {
     const folder = join(repo.mainPath, name);
-    const isThere = (await unlessMissing(stat(folder)))?.isDirectory();
+    const isThere = (await statIfExists(folder))?.isDirectory();
     if (isThere && (await isFreeForWorktrees(repo, folder))) return `{.repo.Main}/${name}/{.branch}`;
   }
   for (const file of AGENT_FILES) {
@@ -55,7 +55,7 @@ export function statedWorktreeDirectory(markdown: string): string | null {
 }
 
 async function readNotes(path: string): Promise<string> {
-  const stats = await unlessMissing(stat(path));
+  const stats = await statIfExists(path);
   return stats?.isFile() && stats.size <= LARGEST_NOTES ? decodeSettingsText(await readFile(path)) : '';
 }
 

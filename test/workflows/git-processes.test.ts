@@ -1,0 +1,27 @@
+// Starting git is most of what an everyday command costs in a small repository. These counts guard the benchmark's rows
+// without a clock. A new question may be worth a process: then raise the count, and measure the row again.
+import { expect, test } from 'vitest';
+import { Sandbox } from '../support/sandbox.ts';
+
+/** The arguments of each git that wtx starts. */
+async function gitsOf(folder, ...args) {
+  const { exitCode, stderr } = await folder.wtx(...args, '--verbose');
+  expect(exitCode, stderr).toBe(0);
+  return stderr.match(/(?<=^\$ git ).*/gm);
+}
+
+test('create, commit and a local finish start few git processes, and none to look up a branch or a worktree', async () => {
+  const repo = new Sandbox().repo({ 'a.js': 'one\n' });
+  const create = await gitsOf(repo, 'create', 'a');
+  const worktree = repo.at('../app.worktrees/a');
+  worktree.write({ 'a.js': 'two\n' });
+  const commit = await gitsOf(worktree, 'commit', '--no-review', '--message', 'feat: two');
+  const finish = await gitsOf(repo, 'finish', 'a', '--yes');
+  const lookUps = /^(worktree list|symbolic-ref|(rev-parse|for-each-ref) .*refs\/heads\/)/;
+
+  expect(repo.read('a.js')).toBe('two\n');
+  expect([...create, ...commit, ...finish].filter((args) => lookUps.test(args))).toEqual([]);
+  expect.soft(create.length, create.join('\n')).toBeLessThanOrEqual(8);
+  expect.soft(commit.length, commit.join('\n')).toBeLessThanOrEqual(23);
+  expect.soft(finish.length, finish.join('\n')).toBeLessThanOrEqual(31);
+});
