@@ -1,6 +1,6 @@
 interface Waiting<Question, Answer> {
   question: Question;
-  resolve: (answer: Answer) => void;
+  resolve: (answer: Answer | Promise<Answer>) => void;
   reject: (error: unknown) => void;
 }
 
@@ -21,8 +21,7 @@ export function batched<Question, Answer>(
       waiting = [];
       try {
         const answers = await answerAll(batch.map(({ question }) => question));
-        for (const [index, answer] of answers.entries())
-          Promise.resolve(answer).then(batch[index]?.resolve, batch[index]?.reject);
+        for (const [index, answer] of answers.entries()) batch[index]?.resolve(answer);
       } catch (error) {
         for (const { reject } of batch) reject(error);
       }

@@ -72,7 +72,8 @@ export function importHistory(repo: Folder, steps: Steps): string[] {
     else if (kind === 'merge') commit(main, allOf(branch), branch);
     else if (kind === 'update') commit(branch, (files) => ({ ...main.files, ...files }), main);
     else if (kind === 'empty') commit(branch, (files) => files);
-    else if (kind === 'delete') commit(branch, ({ [name]: _, ...files }) => files);
+    else if (kind === 'delete')
+      commit(branch, (files) => Object.fromEntries(Object.entries(files).filter(([path]) => path !== name)));
     else if (kind === 'move')
       commit(line % 2 ? main : branch, (files) =>
         Object.fromEntries(Object.entries(files).map(([path, text]) => [path.replace('src/', 'lib/'), text])),

@@ -38,6 +38,8 @@ export interface FinishOptions extends SecretOptions {
   ready?: boolean;
   /** Opens a new pull request for commits made after the branch's last one was merged. */
   again?: boolean;
+  /** False: does not look for other worktrees that change the same files, which a batch would do once for each branch. */
+  noteOverlaps?: boolean;
   /** Runs the gates on a fork's code. */
   trust?: boolean;
   /** Ends the worktree's agent after the merge even while it works, without asking. */

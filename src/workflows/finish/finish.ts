@@ -89,7 +89,7 @@ async function checkAndMerge(context: FinishContext): Promise<void> {
   await context.run([ensureWorktreeStep, fetchBranchStep, pushHeadStep, pullRequestStep, checkWorkStep]);
   if (!hadPullRequest && context.pullRequest !== null) await readMergeRules(context);
   await refuseIfDroppedFromQueue(context);
-  await noteOverlappingWork(context);
+  if (context.options.noteOverlaps !== false) await noteOverlappingWork(context);
 
   const prepare = [
     rebaseOnForgeStep,

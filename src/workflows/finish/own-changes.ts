@@ -3,7 +3,6 @@
 //     M───────S    main, where S is the squash of the parent's P
 //      ╲
 //       P───C      branch: P is superseded, so only C is its own, and P is its fork commit
-import { rm } from 'node:fs/promises';
 import {
   baseRefNames,
   NOTHING_INHERITED,
@@ -13,7 +12,6 @@ import {
   type Inheritance,
 } from '../../core/branches/index.ts';
 import { isMergedIntoBase } from '../../core/forge/index.ts';
-import { dataPath } from '../../core/storage/index.ts';
 import { versionsBumpedBy } from '../../core/versioning/index.ts';
 import { commitsOnlyIn, type Commit } from '../../git/commits.ts';
 import {
@@ -161,11 +159,7 @@ export async function requireSharedHistory(context: FinishContext): Promise<void
   let details: readonly string[] = [];
   try {
     const title = 'Fetch older history for the shallow clone';
-    if (upstream && (await ui.track(title, () => deepenUntilRelated(repo, upstream, [tip, head])))) {
-      // Facts about commits are cached for ever, and those from before the deepening saw only part of the history.
-      await rm(dataPath(repo, 'cache'), { recursive: true, force: true });
-      return;
-    }
+    if (upstream && (await ui.track(title, () => deepenUntilRelated(repo, upstream, [tip, head])))) return;
   } catch (error) {
     if (!(error instanceof WtxError && error.code === 'transfer_failed')) throw error;
     details = error.details;

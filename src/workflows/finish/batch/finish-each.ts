@@ -99,7 +99,12 @@ function finishMember(
   const { pullRequest, journal } = context;
   const hasNoBranchHere = journal.path === null && pullRequest !== null;
   const subject = hasNoBranchHere ? pullRequest.url : branch;
-  return batch.finishOne(project, { ...batch.optionsForOne, subject, into: journal.target });
+  return batch.finishOne(project, {
+    ...batch.optionsForOne,
+    subject,
+    into: journal.target,
+    noteOverlaps: false,
+  });
 }
 
 /** The folder in which the command was run may have gone to the trash with an earlier branch. */
