@@ -30,7 +30,7 @@ export async function readConfigOfWorktree({ config }: Repository, path: string)
 /** It starts no process. */
 export async function hasGitHook(place: HookPlace, name: string): Promise<boolean> {
   if (place.isOff) return false;
-  if (hasHooksInConfig(place)) return true;
+  if (hasHooksInConfig(place.config)) return true;
   // Most hooks are absent, and looking is far cheaper than an exception.
   if (!existsSync(hookFile(place, name))) return false;
   return access(hookFile(place, name), constants.X_OK).then(
@@ -52,7 +52,7 @@ export async function runGitHook(
     runJob('git', ['hook', 'run', '--ignore-missing', ...flags, name, '--', ...args], job);
   if (input === undefined) return throughGit();
   // Git 2.39 cannot give a hook any input. A git that reads hooks from its settings can.
-  if (!hasHooksInConfig(place)) return runJob(hookFile(place, name), args, { ...job, input });
+  if (!hasHooksInConfig(place.config)) return runJob(hookFile(place, name), args, { ...job, input });
   return withScratchFolder(async (folder) => {
     await writeText(join(folder, 'input'), input);
     return throughGit(`--to-stdin=${join(folder, 'input')}`);
@@ -64,6 +64,6 @@ function hookFile({ repo, path, config }: HookPlace, name: string): string {
   return folder === undefined ? join(repo.commonDir, 'hooks', name) : resolve(path, expandHome(folder), name);
 }
 
-function hasHooksInConfig({ config }: HookPlace): boolean {
+export function hasHooksInConfig(config: GitConfig): boolean {
   return [...config.keys()].some((key) => /^hook\..+\.event$/.test(key));
 }

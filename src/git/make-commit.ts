@@ -7,8 +7,9 @@ import { listDirectory, writeAtomically, writeText } from '../system/files.ts';
 import { withFallbackOnKill } from '../system/process-group.ts';
 import { runAttached, runJob, runSupervised, type JobResult } from '../system/process.ts';
 import { withScratchFolder } from '../system/scratch-folder.ts';
-import { gitDirOf } from './git-dir.ts';
-import { hasGitHook, readConfigOfWorktree } from './hooks.ts';
+import { readGitConfig } from './config.ts';
+import { commonDirOf, gitDirOf } from './git-dir.ts';
+import { hasGitHook, hasHooksInConfig, readConfigOfWorktree } from './hooks.ts';
 import { branchRef, treeOf } from './refs.ts';
 import type { Repository } from './repository.ts';
 import { askGit, git, gitValue, tryGit } from './run.ts';
@@ -146,12 +147,14 @@ export function commitBackup(cwd: string, tree: string, message: string): Promis
 
 /** Whether `git commit` may run a hook in this worktree, from its hooks folder or from git's settings. */
 export async function hasCommitHooks(worktreePath: string): Promise<boolean> {
-  const [folder, configured] = await Promise.all([
-    gitValue(worktreePath, ['rev-parse', '--git-path', 'hooks']),
-    askGit(worktreePath, ['config', '--get-regexp', '^hook\\..+\\.event$']),
-  ]);
+  // The settings are read afresh, because an install or a gate may have set hooks up since the command began.
+  const config = await readGitConfig(worktreePath);
+  if (hasHooksInConfig(config)) return true;
+  const folder = config.has('core.hookspath')
+    ? await gitValue(worktreePath, ['rev-parse', '--git-path', 'hooks'])
+    : join(commonDirOf(worktreePath), 'hooks');
   const names = await listDirectory(resolve(worktreePath, folder));
-  return configured !== null || names.some((name) => COMMIT_HOOKS.includes(name));
+  return names.some((name) => COMMIT_HOOKS.includes(name));
 }
 
 /** Asks the commit-msg hook about a message, without committing. True if there is no such hook. */

@@ -16,20 +16,31 @@ const PAUSE_MS = 100;
 /** Picks the processes that do not count as occupants, because the caller ends them itself. */
 type Exemption = (table: readonly RunningProcess[]) => Promise<readonly RunningProcess[]>;
 
-/** The processes that work inside a folder, apart from this command's own, idle shells and the exempt. */
-export async function occupantsOf(folder: string, findExempt: Exemption): Promise<Occupant[]> {
-  let occupants = await occupantsNow(folder, findExempt);
+/**
+ * The processes that work inside a folder, apart from this command's own, idle shells and the exempt. It also returns
+ * the list of all processes that it saw last, which is slow to make.
+ */
+export async function occupantsOf(
+  folder: string,
+  findExempt: Exemption,
+): Promise<{ occupants: Occupant[]; table: RunningProcess[] }> {
+  let table = await listProcesses();
+  let occupants = await occupantsAmong(table, folder, findExempt);
   for (let waited = 0; occupants.length > 0; waited += PAUSE_MS) {
     const mayPass = occupants.every(({ program }) => program === 'git');
     if (waited >= (mayPass ? GIT_PATIENCE_MS : PAUSE_MS)) break;
     await sleep(PAUSE_MS);
-    occupants = await occupantsNow(folder, findExempt);
+    table = await listProcesses();
+    occupants = await occupantsAmong(table, folder, findExempt);
   }
-  return occupants;
+  return { occupants, table };
 }
 
-async function occupantsNow(folder: string, findExempt: Exemption): Promise<Occupant[]> {
-  const all = await listProcesses();
+async function occupantsAmong(
+  all: readonly RunningProcess[],
+  folder: string,
+  findExempt: Exemption,
+): Promise<Occupant[]> {
   const inside = all.filter(({ cwd }) => cwd !== null && isWithin(folder, cwd));
   const byPid = new Map(all.map((running) => [running.pid, running]));
   const lineage = (pid: number): number[] => {

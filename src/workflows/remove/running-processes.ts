@@ -4,7 +4,7 @@ import type { Project } from '../../core/project/index.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { refused, WtxError } from '../../system/errors.ts';
 import { occupantsOf } from '../../system/folder-occupants.ts';
-import { listProcesses } from '../../system/process-table.ts';
+import { listProcesses, type RunningProcess } from '../../system/process-table.ts';
 import { truncateList } from '../../system/text.ts';
 import type { CheckedRemoval } from './safety-checks.ts';
 
@@ -18,14 +18,14 @@ export interface EndAgentOptions {
 const END_AGENT_HINT =
   'Let it finish, then run the same command again. To end it now, run the same command with --end-agent';
 
-/** Refuses for the processes that wtx did not start. */
-export async function refuseIfOccupied({ repo }: Project, worktree: Worktree): Promise<void> {
-  const occupants = await occupantsOf(worktree.path, async (table) => {
-    const { agent, orphans, windows, spared } = await findAgentProcesses(repo, worktree, table);
+/** Refuses for the processes that wtx did not start. Otherwise it returns all that are running. */
+export async function refuseIfOccupied({ repo }: Project, worktree: Worktree): Promise<RunningProcess[]> {
+  const { occupants, table } = await occupantsOf(worktree.path, async (all) => {
+    const { agent, orphans, windows, spared } = await findAgentProcesses(repo, worktree, all);
     const inWindows = windows.flatMap(({ processes }) => processes);
     return [...(agent?.main ?? []), ...(agent?.children ?? []), ...orphans, ...inWindows, ...spared];
   });
-  if (occupants.length === 0) return;
+  if (occupants.length === 0) return table;
   const names = occupants.map(({ program, pid }) => `${program} (process ${pid})`);
   throw refused('in_use', `${worktree.path} is in use by ${truncateList(names).join(', ')}.`, {
     hint: 'Stop what runs there, then run the same command again. remove, destroy and rename also take --ignore-running',
@@ -34,16 +34,17 @@ export async function refuseIfOccupied({ repo }: Project, worktree: Worktree): P
 
 /**
  * The agent's processes and windows, or null if the options say to leave them alone. It refuses for a working agent
- * if neither a flag nor a person can allow ending it.
+ * if neither a flag nor a person can allow ending it. Pass `table` if the processes were just listed.
  */
 export async function findAgentToEnd(
   { repo, ui }: Project,
   worktree: Worktree,
   { endAgent, ignoreRunning }: EndAgentOptions,
+  table?: readonly RunningProcess[],
 ): Promise<AgentProcesses | null> {
   // Whatever runs in another repository's folder is that repository's.
   if (worktree.fault === 'foreign' || (ignoreRunning && !endAgent)) return null;
-  let found = await findAgentProcesses(repo, worktree, await listProcesses());
+  let found = await findAgentProcesses(repo, worktree, table ?? (await listProcesses()));
   const { agent } = found;
   if (agent?.isSilent && !agent.isWorking && (await agentPaneShowsActivity(agent)))
     found = { ...found, agent: { ...agent, isWorking: true } };

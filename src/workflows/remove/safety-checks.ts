@@ -61,10 +61,17 @@ export async function checkRemoval(
   if (!isForeign) refuseUnlessOwnFolder(repo, worktree);
   refuseIfHeldByGit(worktree);
   if (!isForeign) refuseInnerRepositories(path, worktrees, contents);
-  if (!isForeign && !options.ignoreRunning) await refuseIfOccupied(project, worktree);
+  const running = isForeign || options.ignoreRunning ? undefined : await refuseIfOccupied(project, worktree);
   if (!options.withChanges && worktree.branch !== null) await refuseIfWorkIsSetAside(repo, worktree.branch);
   if (!options.withChanges) refuseUncommitted(worktree, contents);
-  return { seen, worktree, admin, contents, options, agent: await findAgentToEnd(project, seen, options) };
+  return {
+    seen,
+    worktree,
+    admin,
+    contents,
+    options,
+    agent: await findAgentToEnd(project, seen, options, running),
+  };
 }
 
 /** Also asks whether to end a working agent. The result's `options` hold the answer, so that it is asked only once. */

@@ -65,6 +65,12 @@ test.for([...parts, 'rare-reactions.cjs'])('%s holds and loads only the packages
   });
 });
 
+test("Tab's bundle holds nothing that starts a process", () => {
+  const startsProcesses = (bundle: string) =>
+    JSON.parse(read(`.inputs/${bundle}.json`))['src/system/capture-output.ts']?.bytesInOutput > 0;
+  expect(['launch-complete.cjs', 'launch-list.cjs'].filter(startsProcesses)).toEqual(['launch-list.cjs']);
+});
+
 test("list's bundle holds no heavy package, and loads only chunks and cosmiconfig's unused TypeScript", () => {
   const isHeavy = (name: string) => NOT_FOR_LIST.test(name);
   expect(packagesIn('list.cjs')).toContain('zod');

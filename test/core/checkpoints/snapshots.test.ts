@@ -150,6 +150,22 @@ test('a branch without a commit, a detached HEAD and another branch each come ba
   }
 });
 
+test('a hidden file that is edited, deleted or replaced by a folder is saved as it is on disk', async () => {
+  const repo = new Sandbox().repo({ edited: '1\n', deleted: '1\n', replaced: '1\n', plain: '1\n' });
+  repo.git('update-index', '--assume-unchanged', 'edited', 'deleted', 'replaced');
+  for (const name of ['deleted', 'replaced']) rmSync(`${repo.path}/${name}`);
+  repo.write({ edited: '2\n', 'replaced/inner': '2\n', plain: '2\n' });
+  const { staged, files } = await takeSnapshot(repo.path);
+
+  expect({
+    staged,
+    changes: repo.git('diff-tree', '-r', '--name-status', staged, files).split('\n'),
+  }).toEqual({
+    staged: repo.git('rev-parse', 'HEAD^{tree}'),
+    changes: ['D\tdeleted', 'M\tedited', 'M\tplain', 'D\treplaced', 'A\treplaced/inner'],
+  });
+});
+
 test.for(['--sparse-index', '--no-sparse-index'])(
   'a sparse checkout (%s) stays sparse, and a hidden edit is saved',
   async (flag) => {
