@@ -8,6 +8,7 @@ import { runCodexExec } from './exec.ts';
 import { listConversationsSince } from './find-conversation.ts';
 import { isolatedConfig, unattendedConfig, type CodexSetup } from './isolation.ts';
 import { CODEX_HOOKS, hookVariables } from './registered-hooks.ts';
+import { permissionsForResuming } from './resumed-permissions.ts';
 import { readCodexUserSetup } from './user-setup.ts';
 
 const COMMENT_TOOL = 'comment_on_ticket';
@@ -18,6 +19,7 @@ export async function launchCodex(setup: CodexSetup, session: AgentSession): Pro
   const isolation = foreign
     ? await isolatedConfig(setup, await readCodexUserSetup(setup.command, cwd), session)
     : {};
+  const permissions = resume === undefined ? {} : await permissionsForResuming(setup.command, session);
   const args = [
     ...(resume === undefined ? [] : ['resume']),
     // In Codex's shared server, the hooks would lack this launch's variables, and the session would outlive `wt stop`.
@@ -25,7 +27,11 @@ export async function launchCodex(setup: CodexSetup, session: AgentSession): Pro
     // Without it, a conversation that is resumed after `wt rename` asks which folder to use.
     `--cd=${cwd}`,
     ...sessionArguments(setup),
-    ...configArguments({ ...isolation, 'mcp_servers.wtx': mcpServerConfig(setup, session, null) }),
+    ...configArguments({
+      ...isolation,
+      ...permissions,
+      'mcp_servers.wtx': mcpServerConfig(setup, session, null),
+    }),
     // After `--` the prompt cannot be taken for a flag or a subcommand.
     ...['--', resume, prompt].filter((word) => word !== undefined),
   ];

@@ -1,15 +1,9 @@
-// Asks Codex itself how the user has set it up, since only it knows all of its layers and what it trusts. Its app
-// server starts no session, hook or MCP server for these questions.
+// Asks Codex itself how the user has set it up, since only it knows all of its layers and what it trusts.
 import * as z from 'zod';
 import type { InactiveAbilities } from '../../../core/contracts/index.ts';
-import { failed } from '../../../system/errors.ts';
-import { interruption, throwIfInterrupted } from '../../../system/interruption.ts';
-import { lineReader } from '../../../system/line-reader.ts';
-import { fieldOf, textField, tryJson } from '../../../system/plain-json.ts';
-import { exitCodeOf, prepareSpawn } from '../../../system/process.ts';
-import { linesOf } from '../../../system/text.ts';
-import { briefReason } from '../shared/run-output.ts';
-import { configArguments, type CodexConfig } from './config-arguments.ts';
+import { realPathOf } from '../../../system/lenient-reads.ts';
+import { askAppServer, unreadableSetup } from './app-server.ts';
+import type { CodexConfig } from './config-arguments.ts';
 import { CODEX_HOOK_COMMAND, CODEX_HOOK_COUNT, CODEX_HOOKS } from './registered-hooks.ts';
 
 export interface CodexUserSetup {
@@ -22,12 +16,9 @@ export interface CodexUserSetup {
   unwantedSkills: string[];
 }
 
-const ANSWER_MS = 60_000;
-
 const hook = z.object({ command: z.string().optional(), enabled: z.boolean(), trustStatus: z.string() });
 const skill = z.object({ path: z.string(), scope: z.string(), enabled: z.boolean() });
 const answers = z.tuple([
-  z.unknown(),
   z.object({ data: z.array(z.object({ hooks: z.array(hook) })) }),
   z.object({
     config: z.object({
@@ -40,20 +31,20 @@ const answers = z.tuple([
 
 /** For one run, Codex loads no config, hooks, rules or MCP servers from the folder. The user's saved trust stays. */
 export function ignoreFolderConfig(cwd: string): CodexConfig {
-  return { projects: { [cwd]: { trust_level: 'untrusted' } } };
+  const untrusted = { trust_level: 'untrusted' };
+  return { projects: { [cwd]: untrusted, [realPathOf(cwd)]: untrusted } };
 }
 
 /** Throws `agent_failed` if Codex does not answer, as with a broken config.toml. */
 export async function readCodexUserSetup(command: string, cwd: string): Promise<CodexUserSetup> {
-  const results = await askAppServer(command, cwd, [
-    ['initialize', { clientInfo: { name: 'wtx', version: '1' } }],
+  const results = await askAppServer(command, cwd, { ...CODEX_HOOKS, ...ignoreFolderConfig(cwd) }, [
     ['hooks/list', { cwds: [cwd] }],
     ['config/read', { cwd }],
     ['skills/list', { cwds: [cwd] }],
   ]);
   const parsed = answers.safeParse(results);
   if (!parsed.success) throw unreadableSetup(z.prettifyError(parsed.error));
-  const [, listedHooks, { config }, listedSkills] = parsed.data;
+  const [listedHooks, { config }, listedSkills] = parsed.data;
   const own = listedHooks.data
     .flatMap(({ hooks }) => hooks)
     .filter((each) => each.enabled && each.command?.includes(CODEX_HOOK_COMMAND));
@@ -84,44 +75,4 @@ export function abilitiesWithoutHooks({ hooks }: CodexUserSetup): InactiveAbilit
         reason: `Until you trust wtx's hooks in Codex, ${loss}.`,
         hint: 'Codex asks once, in a terminal. Choose "Trust all and continue" in: wt open --agent codex',
       };
-}
-
-/** The server drops the questions that are open when its stdin ends, so that stays open until the last answer. */
-async function askAppServer(command: string, cwd: string, calls: [string, object][]): Promise<unknown[]> {
-  const { execa } = await import('execa');
-  const args = ['app-server', ...configArguments({ ...CODEX_HOOKS, ...ignoreFolderConfig(cwd) })];
-  const server = execa(command, args, {
-    ...prepareSpawn(command, args, { cwd, env: { NO_COLOR: '1' } }),
-    extendEnv: false,
-    reject: false,
-    timeout: ANSWER_MS,
-    cancelSignal: interruption,
-  });
-  const replies = new Map<unknown, unknown>();
-  const reader = lineReader((line) => {
-    const reply = tryJson(line);
-    if (textField(reply, 'method') === null && reply !== null) replies.set(fieldOf(reply, 'id'), reply);
-    if (replies.size === calls.length) server.stdin.end();
-  });
-  const decoder = new TextDecoder();
-  server.stdout.on('data', (chunk: Buffer) => reader.add(decoder.decode(chunk, { stream: true })));
-  server.stdin.on('error', () => undefined);
-  server.stdin.write(
-    calls.map(([method, params], id) => `${JSON.stringify({ id, method, params })}\n`).join(''),
-  );
-  const ending = await server;
-  throwIfInterrupted();
-  const exitCode = exitCodeOf(ending, command, { cwd });
-  return calls.map((_, id) => {
-    const result = fieldOf(replies.get(id), 'result');
-    if (result !== undefined) return result;
-    const refusal = textField(fieldOf(replies.get(id), 'error'), 'message');
-    throw unreadableSetup(refusal ?? linesOf(ending.stderr).at(-1) ?? `it exited with code ${exitCode}`);
-  });
-}
-
-function unreadableSetup(reason: string): Error {
-  return failed('agent_failed', `Codex could not read its settings: ${briefReason(reason)}`, {
-    hint: 'Check them: codex doctor',
-  });
 }

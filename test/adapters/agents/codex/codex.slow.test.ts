@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { CODEX_CONFIG } from '../../../support/codex/home.ts';
 import { ForgeServer } from '../../../support/forge/server.ts';
 import { opinion, reviewer, run } from '../../../workflows/review/support.ts';
-import { soon } from '../../../workflows/send/fixtures.ts';
+import { bash, soon } from '../../../workflows/send/fixtures.ts';
 import { TICK } from '../../../workflows/start/fixtures.ts';
 import { agentWorld, agentWorldWithTmux, IMPLEMENTER, START } from '../contract/world.ts';
 
@@ -42,8 +42,11 @@ test('shows its own dialog to a person who looks, and continues when a usage lim
   const { box, repo, model, terminal, status, screen, press } = world;
   const expectAgent = (fields: object) =>
     soon(async () => expect((await status()).agent, screen()).toMatchObject(fields));
-  model.when(IMPLEMENTER, leaveSandbox('touch one'), { limitUntil: null });
-  const worktree = repo.at((await repo.json(...START, '--tmux')).path);
+  // The conversation begins headless, where Codex asks nothing. In a window it has to ask again.
+  model.when(IMPLEMENTER, bash('echo hello > greet.js'), { refuse: 'Not now.' });
+  await repo.error(1, ...START, '--headless');
+  model.when(/Continue WT-1/, bash('touch inside'), leaveSandbox('touch one'), { limitUntil: null });
+  const worktree = repo.at((await repo.json('start', 'WT-1', '--tmux')).path);
 
   await expectAgent({ reason: 'permission', request: { summary: 'touch one' } });
   expect(screen()).not.toContain('Yes, proceed');
@@ -54,7 +57,7 @@ test('shows its own dialog to a person who looks, and continues when a usage lim
   terminal.tmux('kill-session', '-t', 'person');
   press('y');
   await expectAgent({ state: 'waiting', reason: 'limit', resumesAt: null });
-  expect(worktree.has('one')).toBe(true);
+  expect(['inside', 'one'].filter((file) => worktree.has(file))).toEqual(['inside', 'one']);
 
   // Codex names only the minute, so this limit lasts until the end of one.
   model.when(/try again now/, () => ({ limitUntil: new Date(Date.now() + 5000) }));
