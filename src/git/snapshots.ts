@@ -9,7 +9,8 @@ import { gitDirOf } from './git-dir.ts';
 import { PLAIN_INDEX, setIndexEntries, type IndexOutline } from './index-entries.ts';
 import type { Repository } from './repository.ts';
 import { git, gitBytePaths, gitFailure, gitValue, tryGit } from './run.ts';
-import { isSpecialFile } from './special-files.ts';
+import { hasPlaceholderName, isSpecialFile } from './special-files.ts';
+import { nulSeparated } from './staging.ts';
 
 /** The tree of a worktree's files as they are on disk, without the ignored ones. The index is not touched. */
 export function treeOfFiles(worktreePath: string, objects: Variables = {}): Promise<string> {
@@ -20,11 +21,11 @@ export function treeOfFiles(worktreePath: string, objects: Variables = {}): Prom
   });
 }
 
-/** `git add --all` on the index that `env` names, but a device, a socket or a pipe leaves its entry as it is. */
+/** `git add --all` on the index that `env` names, but it adds no device, socket, pipe or sandbox's placeholder. */
 export async function addAllFiles(worktreePath: string, env: Variables): Promise<void> {
   const add = [...PLAIN_INDEX, 'add', '--all'];
-  const result = await tryGit(worktreePath, add, { env });
-  if (result.exitCode === 0) return;
+  const result = await tryGit(worktreePath, [...add, '--verbose'], { env });
+  if (result.exitCode === 0) return unstagePlaceholders(worktreePath, result.stdout, env);
   // Special files are rare, so they are looked for only once git has failed.
   const list = [...PLAIN_INDEX, 'ls-files', '-z', '--others', '--modified', '--exclude-standard'];
   const changed = await gitBytePaths(worktreePath, list, env);
@@ -36,6 +37,16 @@ export async function addAllFiles(worktreePath: string, env: Variables): Promise
     env: { ...env, GIT_LITERAL_PATHSPECS: undefined, GIT_NOGLOB_PATHSPECS: undefined },
     input: Buffer.from(`.\0${pathspecs.join('')}`, 'latin1'),
   });
+}
+
+/** To git a placeholder is an ordinary file. Reading what `add --verbose` printed costs no further process. */
+async function unstagePlaceholders(worktreePath: string, printed: string, env: Variables): Promise<void> {
+  const placeholders = [...printed.matchAll(/^add '(.+)'$/gm)]
+    .map(([, path = '']) => path)
+    .filter((path) => hasPlaceholderName(path) && isSpecialFile(join(worktreePath, path)));
+  if (placeholders.length === 0) return;
+  const remove = [...PLAIN_INDEX, 'update-index', '--force-remove', '-z', '--stdin'];
+  await git(worktreePath, remove, { env, input: nulSeparated(placeholders) });
 }
 
 /** The tree that is staged. Unlike `git write-tree` by itself, it takes no `index.lock`. */

@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { inject, type TestContext } from 'vitest';
@@ -8,6 +8,7 @@ const HOW_TO_GET: Record<string, string> = {
   claude: 'npm install -g @anthropic-ai/claude-code',
   codex: 'npm install -g @openai/codex',
   pwsh: 'get PowerShell 7.4 or later, for example from conda-forge',
+  bwrap: 'install the package bubblewrap',
   gitea: 'get it from conda-forge or gitea.com, and put it on PATH',
 };
 
@@ -27,6 +28,14 @@ export function useNewestGit(test: TestContext, sandbox: Sandbox): void {
   const [major = 0, minor = 0] = version.match(/\d+/g)?.map(Number) ?? [];
   if (major * 1000 + minor < 2045) giveUp(test, 'needs git 2.45 or later: set NEWEST_GIT to its path');
   sandbox.link('git', program);
+}
+
+/** For a test of an agent's real sandbox on Linux. Containers often have bubblewrap and forbid its namespaces. */
+export function needBubblewrap(test: TestContext): void {
+  needProgram(test, 'socat');
+  const trial = ['--ro-bind', '/', '/', '--proc', '/proc', '--unshare-all', 'true'];
+  if (spawnSync(needProgram(test, 'bwrap'), trial).status !== 0)
+    giveUp(test, 'needs a bubblewrap that may make user namespaces');
 }
 
 /** The path of a public schema or fixture that is kept outside the repository, or null where it is absent. */

@@ -8,6 +8,7 @@ import { worktreeVariables, type WorktreeFacts } from '../worktrees/index.ts';
 import { describeAllowedChecks, findAllowedChecks } from './allowed-checks.ts';
 import type { WorktreeKey } from './launch/launch-record.ts';
 import { costBeforeLimit } from './limits/usage-limit.ts';
+import { applySandboxSetting, SANDBOX_NOTICE, sandboxFor } from './sandbox/sandbox.ts';
 import { addAgentCost } from './task.ts';
 import { UNTRUSTED_NOTICE } from './untrusted-text.ts';
 import { agentFor, agentName, resolveAgent } from './choice/resolve-agent.ts';
@@ -42,10 +43,16 @@ export interface FixerRun {
   costUsd: number;
 }
 
-/** If the default agent is missing, a warning says how to install it. One that was chosen and is missing throws. */
+/**
+ * If the default agent is missing, a warning says how to install it. One that was chosen and is missing throws, as
+ * does one that lacks a sandbox that it needs.
+ */
 export async function checkFixerInstalled(project: Project, worktree?: WorktreeKey | null): Promise<boolean> {
   const use = { role: 'fixer', worktree, onlyEdits: true } as const;
-  if (await isAgentThere(project, use)) return true;
+  if (await isAgentThere(project, use)) {
+    await applySandboxSetting(project, use);
+    return true;
+  }
   const { installHint } = await agentFor(project, use);
   project.ui.warn(`--fix needs ${agentName(project, use)}, which is not installed.`, installHint);
   return false;
@@ -61,13 +68,18 @@ export async function runFixer(
   const before = await treeOfFiles(cwd);
   const checks = isBareCopy ? null : await findAllowedChecks(project, { path: cwd, foreign });
   const allowed = checks && describeAllowedChecks(checks);
-  const running = allowed === null ? ['You cannot run commands.'] : [allowed, LEAVE_NOTHING];
+  const sandbox = await sandboxFor(project, use, { cwd, foreign });
+  const running =
+    allowed === null
+      ? ['You cannot run commands.']
+      : [allowed, LEAVE_NOTHING, ...(sandbox ? [SANDBOX_NOTICE] : [])];
   const prompt = [role, UNTRUSTED_NOTICE, ...running, ...paragraphs].join('\n\n');
   const env = worktreeVariables(project.repo, worktree);
   const question: AgentQuestion<FixerAnswer> = {
     role: 'fixer',
     cwd,
     access: 'edit',
+    sandbox,
     prompt,
     answer,
     foreign,
@@ -99,10 +111,10 @@ export async function runFixer(
 async function askByRunning(
   { settings }: Project,
   agent: Agent,
-  { cwd, prompt, env = {}, commands = [] }: AgentQuestion<FixerAnswer>,
+  { cwd, prompt, env = {}, commands = [], sandbox }: AgentQuestion<FixerAnswer>,
 ): Promise<AgentAnswer<FixerAnswer>> {
   const limits = { timeLimit: settings.agent.timeout, costLimitUsd: settings.agent.headless.max_cost };
-  const options = { ...limits, commands, onEvent: () => undefined };
+  const options = { ...limits, commands, sandbox, onEvent: () => undefined };
   const { failure, costUsd, lastMessage = '' } = await agent.runHeadless({ cwd, env, prompt }, options);
   return failure === null
     ? { ok: true, value: { summary: lastMessage }, costUsd }

@@ -60,6 +60,7 @@ export {
   promptForFailedCommit,
   recordFailures,
 } from './failures.ts';
+export { checkSandbox, applySandboxSetting, SANDBOX_NOTICE, sandboxFor } from './sandbox/sandbox.ts';
 export { checkFixerInstalled, FIX_CHECKS_PROMPT, runFixer, type FixerRun } from './fixer.ts';
 export { handToAgent, handToRunningAgent, type AgentAssignment, type HandedWork } from './hand-over.ts';
 export { findAgentProcesses, type AgentProcesses } from './ending/find-processes.ts';

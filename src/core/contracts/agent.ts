@@ -3,6 +3,7 @@ import type { Variables } from '../../system/child-environment.ts';
 import type { AgentRole } from '../settings/index.ts';
 import type { InactiveAbilities } from './agent-abilities.ts';
 import type { AgentConversation, AgentObserver, AgentTokens } from './agent-activity.ts';
+import type { SandboxRequest, SandboxSupport } from './agent-sandbox.ts';
 
 /** A coding agent. Core decides when one runs and what it is told; the adapter knows how. */
 export interface Agent {
@@ -27,6 +28,8 @@ export interface Agent {
   ask<T>(question: AgentQuestion<T>): Promise<AgentAnswer<T>>;
   /** Those of a checkout's `paths` that the user's or the repository's rules keep the agent from reading. */
   findDeniedFiles?(place: Pick<AgentSession, 'cwd' | 'foreign'>, paths: readonly string[]): Promise<string[]>;
+  /** Whether the agent's own sandbox works on this machine. Without it, the agent has none. */
+  checkSandbox?(): Promise<SandboxSupport>;
   /** Tells apart the sign-ins that have separate usage limits. It is a file's name, and holds no secret. */
   readonly account?: string;
   /** Without it, wtx knows only what the agent's hooks report. */
@@ -73,6 +76,8 @@ export interface HeadlessRunOptions {
   costLimitUsd: number;
   /** Shell commands that it may run unasked, also with further arguments. */
   commands: readonly string[];
+  /** Without it, wtx asks for no sandbox. With it, the run must fail rather than go without one. */
+  sandbox?: SandboxRequest;
   /** The one ticket that it may comment on. */
   ownTicket?: string;
   /** Ends a run that does nothing for this long. Time in a tool call does not count, nor while `isBusy` says so. */
@@ -110,6 +115,8 @@ export interface AgentQuestion<T> {
   answer: z.ZodType<T>;
   /** `edit` may also change files under `cwd`. */
   access: 'read' | 'edit';
+  /** For `edit`, as in `HeadlessRunOptions`. */
+  sandbox?: SandboxRequest;
   /** Shell commands that it may run, also with further arguments. They are ignored on foreign code. */
   commands?: readonly string[];
   /** Someone else wrote the code in `cwd`, so the agent is confined as far as it can be. */

@@ -39,6 +39,7 @@ export {
   type PanelStop,
   type PanelWrite,
 } from './agent-panel.ts';
+export type { MissingSandbox, SandboxRequest, SandboxSupport } from './agent-sandbox.ts';
 export type {
   Agent,
   AgentAnswer,

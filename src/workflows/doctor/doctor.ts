@@ -31,6 +31,7 @@ import {
 } from './diagnosis.ts';
 import { findLeftovers } from './leftovers.ts';
 import { checkRemotes } from './remotes.ts';
+import { checkSandboxes } from './sandbox.ts';
 import { repositoryFileKinds, userFileKinds, type StoredFileKind } from './stored-file-kinds.ts';
 import { diagnoseAgents } from './agents.ts';
 
@@ -84,6 +85,7 @@ async function runChecks(context: Context, probes: DoctorProbes): Promise<Doctor
     diagnose('remotes', () => Promise.resolve(project ? checkRemotes(project) : [])),
     diagnose('shell', () => probes.shell()),
     diagnose('claude', async () => (scope ? diagnoseAgents(scope) : needsSettings)),
+    diagnose('sandbox', async () => (scope ? checkSandboxes(scope) : needsSettings)),
     diagnose('credentials', async () =>
       scope
         ? [...(await probes.signIns(scope)).map(checkSignIn), ...(await checkChosenTracker(scope))]

@@ -1,6 +1,6 @@
 // The fixer: the one agent that edits files. wtx stages and commits what it leaves.
 import * as z from 'zod';
-import { agentFor, fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/index.ts';
+import { sandboxFor, agentFor, fenceUntrusted, UNTRUSTED_NOTICE } from '../../core/agents/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import { relativeToCheckout, withDiffBriefing, withRelativePaths } from '../../core/review/index.ts';
 import type { ThreadFix } from '../../core/unfinished/index.ts';
@@ -133,9 +133,10 @@ function askFixer(
     const prompt = [opening, UNTRUSTED_NOTICE, FIXER_RULES, ...task, change].join('\n\n');
     const question = { prompt, answer: answerSchema, alsoReads, cwd: worktree.path, env: worktree.env };
     const agent = await agentFor(project, { role: 'fixer' });
+    const sandbox = await sandboxFor(project, { role: 'fixer' }, { ...question, foreign: true });
     return project.ui.track(title, (progress) => {
       const ask = async (): Promise<FixerAnswer> => {
-        const reply = await agent.ask({ ...question, role: 'fixer', access: 'edit', foreign: true });
+        const reply = await agent.ask({ ...question, role: 'fixer', access: 'edit', foreign: true, sandbox });
         context.costUsd += reply.costUsd;
         if (reply.ok) return withRelativePaths(reply.value, worktree.path, alsoReads);
         await discardEdits(worktree);

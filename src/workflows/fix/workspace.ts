@@ -1,5 +1,5 @@
 // Where the fixes are made and tested, and which commands test them.
-import { requireAgent } from '../../core/agents/index.ts';
+import { applySandboxSetting, requireAgent } from '../../core/agents/index.ts';
 import { detectTestCommands, refuseUntrustedGates, type Gates } from '../../core/gates/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import type { FixCheck } from '../../core/unfinished/index.ts';
@@ -82,6 +82,7 @@ export function prepareWorkspaceStep(context: FixContext, workspace: FixWorkspac
     applies: () => hasUnpushedFix(context, 'pending') || hasUncheckedFixes(context),
     run: async () => {
       await requireAgent(context.project, { role: 'fixer' });
+      await applySandboxSetting(context.project, { role: 'fixer' });
       await requireCommitterIdentity(context.project.repo.commonDir);
       workspace.gates = await chooseTests(context, (await workspace.agentWorktree()).path);
     },

@@ -1,6 +1,7 @@
 import {
   refuseUnlessHeadless,
   resolveAgent,
+  applySandboxSetting,
   usesTmuxByDefault,
   type AgentMode,
   type HeadlessLimits,
@@ -85,6 +86,8 @@ export async function resolveLaunchOptions(
   }
   if (mode === 'headless' || options.chain)
     for (const project of projects) await refuseUntrustedGates(project);
+  if (mode === 'headless')
+    for (const ticket of tickets) await applySandboxSetting(ticket.project, agentUseOf(ticket, options));
   if (options.chain) for (const project of projects) await checkCanShip(project);
   return { ...options, mode, launch, hasPlanner };
 }

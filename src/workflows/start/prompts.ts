@@ -1,5 +1,7 @@
 import {
   agentFolder,
+  applySandboxSetting,
+  SANDBOX_NOTICE,
   describeAllowedChecks,
   describeFailures,
   fenceUntrusted,
@@ -149,6 +151,7 @@ async function unattendedRules(
       'and a "- " item for each question. The answer may take hours, so prefer a sensible assumption, and state it.',
     checks,
     checks && RUN_CHECKS,
+    (await applySandboxSetting(project, { worktree })) && SANDBOX_NOTICE,
     project.settings.agent.headless.comment &&
       !foreign &&
       !lacks.includes('mcp') &&

@@ -62,6 +62,8 @@ export class ScriptedModel {
   /** Puts a light stand-in on PATH, which can only give the `answer` of a headless question. */
   static async withStandIn(box: Sandbox) {
     box.script('claude', `exec node '${join(import.meta.dirname, 'stand-in.cjs')}' "$@"`);
+    // It runs no command, so these are only probed. With them, wtx prints the same on a machine without a sandbox.
+    for (const program of ['bwrap', 'socat']) box.script(program, 'exit 0');
     return new ScriptedModel().serve(box);
   }
 

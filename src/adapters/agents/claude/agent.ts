@@ -10,6 +10,7 @@ import { escapeMentions } from './mentions.ts';
 import { claudeTranscriptHas, postToClaudeInbox } from './messages.ts';
 import { findDeniedFiles } from './rules/rules.ts';
 import { claudeObserver } from './observer.ts';
+import { checkClaudeSandbox } from './sandbox.ts';
 
 /** Each chooses another sign-in or provider than the stored one. */
 const ACCOUNT_VARIABLES = [
@@ -36,6 +37,7 @@ export function claudeAgent(scope: AgentScope, configured: AgentSetup = scope.se
     peekVersion: () => peekClaudeVersion(settings.command),
     launch: (session) => launchClaude(settings, withSafePrompt(session)),
     runHeadless: (session, options) => runClaudeHeadless(settings, withSafePrompt(session), options),
+    checkSandbox: checkClaudeSandbox,
     canResume: conversationHasMessages,
     ask: (question) => askClaude(settings, withSafePrompt(question)),
     findDeniedFiles: (place, paths) => findDeniedFiles(scope, place, paths),

@@ -32,7 +32,18 @@ async function runQuestion<T>(settings: ClaudeSetup, question: AgentQuestion<T>)
   const deny = runsCommands ? COMMITTING_RULES : [];
   const rules = await readRunRules(settings.scope, question);
   const loads = foreign && (await hasFlag(settings.command, '--restricted')) ? 'none' : 'user';
-  const request = { rules, loads, isUnattended: true, env: question.env, alsoReads, allow, deny } as const;
+  // Claude Code's sandbox binds shell commands alone. Its permissions keep the other tools to `cwd`.
+  const sandbox = runsCommands ? question.sandbox : undefined;
+  const request = {
+    rules,
+    loads,
+    isUnattended: true,
+    env: question.env,
+    alsoReads,
+    allow,
+    deny,
+    sandbox,
+  } as const;
 
   const result = await withRunSettings(request, ({ args, env, hasSkills }) => {
     const tools = [...TOOLS[access], ...(hasSkills ? ['Skill'] : []), ...(runsCommands ? ['Bash'] : [])];

@@ -10,12 +10,14 @@ import { runAttached, runJob } from '../../../system/process.ts';
 import { hooksFor } from './registered-hooks.ts';
 import { CLAUDE_PRINTED_NO_RESULT, readClaudeResult, streamEventReader } from './run-result.ts';
 import type { ClaudeSetup } from './run-settings.ts';
+import { removePlaceholders } from './sandbox-placeholders.ts';
 import { withSessionSettings } from './session-settings.ts';
 import { watchForSilence } from './silence.ts';
 import { statusLineFor } from './status-line.ts';
 
-export function launchClaude(settings: ClaudeSetup, session: AgentSession): Promise<number> {
+export async function launchClaude(settings: ClaudeSetup, session: AgentSession): Promise<number> {
   const { cwd, prompt, stdout } = session;
+  await removePlaceholders(cwd);
   const request = { settings, session, headless: null, ownSettings: ownSettings(session, false) };
   return withSessionSettings(request, ({ args, env }) => {
     // After `--` the prompt cannot be taken for a flag, or be swallowed by one that takes a list.

@@ -2,7 +2,7 @@
 import { writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import type { AgentScope, AgentSetup } from '../../../core/contracts/index.ts';
+import type { SandboxRequest, AgentScope, AgentSetup } from '../../../core/contracts/index.ts';
 import type { Variables } from '../../../system/child-environment.ts';
 import { run as runProgram } from '../../../system/process.ts';
 import { withScratchFolder } from '../../../system/scratch-folder.ts';
@@ -10,6 +10,8 @@ import { expandHome } from '../../../system/user-directories.ts';
 import { absolutePattern, type Restriction } from './rules/restrictions.ts';
 import { checkTrackedSignIn, writeGuidance, type RunRules } from './rules/rules.ts';
 import { signInSettings } from './rules/sign-in.ts';
+import { withPlaceholderFolders } from './sandbox-placeholders.ts';
+import { confineClaude } from './sandbox.ts';
 
 /** The `agent` settings, with the command that uses them. */
 export type ClaudeSetup = AgentSetup & { scope: AgentScope };
@@ -27,6 +29,7 @@ export interface RunRequest {
   alsoReads?: readonly string[];
   allow: readonly string[];
   deny?: readonly string[];
+  sandbox?: SandboxRequest;
   /** Claude Code settings of wtx's own, such as its hooks. Claude Code takes only one `--settings`. */
   ownSettings?: Readonly<Record<string, unknown>>;
 }
@@ -49,7 +52,7 @@ export function withRunSettings<T>(
   request: RunRequest,
   run: (invocation: ClaudeInvocation) => Promise<T>,
 ): Promise<T> {
-  const { rules, loads, isUnattended, alsoReads = [] } = request;
+  const { rules, loads, isUnattended, sandbox, alsoReads = [] } = request;
   return withScratchFolder(async (scratch) => {
     const [file, folder] = [join(scratch, 'settings.json'), join(scratch, 'guidance')];
     const { hasInstructions, plugin } =
@@ -59,10 +62,16 @@ export function withRunSettings<T>(
     const folders = [...alsoReads, ...(hasInstructions || plugin !== null ? [folder] : [])];
     // In a terminal, `--add-dir` asks whether to trust the folder, and Enter ends the session. A rule asks nothing.
     const readable = isUnattended ? [] : folders.map((each) => `Read(${absolutePattern(each)}/**)`);
+    const confinement = sandbox && (await confineClaude(sandbox, rules, request.allow));
+    const deny = [...(request.deny ?? []), ...(confinement?.deny ?? [])];
     const settings = {
       ...request.ownSettings,
       ...(loads !== 'all' && isolatedSettings(request)),
-      permissions: { allow: [...request.allow, ...readable], ...restrictionsOf(request, scratch, file) },
+      sandbox: confinement?.sandbox,
+      permissions: {
+        allow: [...request.allow, ...readable],
+        ...restrictionsOf({ ...request, deny }, scratch, file),
+      },
     };
     await writeFile(file, JSON.stringify(settings), { mode: 0o600 });
     const args = [
@@ -78,7 +87,8 @@ export function withRunSettings<T>(
       ...request.env,
       ...(hasInstructions && isUnattended && { CLAUDE_CODE_ADDITIONAL_DIRECTORIES_CLAUDE_MD: '1' }),
     };
-    return run({ args, env, hasSkills: plugin !== null });
+    const start = (): Promise<T> => run({ args, env, hasSkills: plugin !== null });
+    return sandbox ? withPlaceholderFolders(rules, start) : start();
   });
 }
 

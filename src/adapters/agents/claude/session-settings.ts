@@ -52,7 +52,7 @@ export async function withSessionSettings<T>(
   const denied = new DeniedCallReader();
   try {
     return await withRunSettings(
-      { rules, loads, isUnattended, env, alsoReads, allow, ownSettings },
+      { rules, loads, isUnattended, env, alsoReads, allow, ownSettings, sandbox: headless?.sandbox },
       (invocation) =>
         run({ ...invocation, args: [...sessionArguments, ...invocation.args], watchOutput: denied.read }),
     );

@@ -7,6 +7,7 @@ import { expandHome } from '../../../system/user-directories.ts';
 import { askCodex } from './ask.ts';
 import { codexHome, findTerminalConversation } from './find-conversation.ts';
 import { launchCodex, runCodexHeadless } from './launch.ts';
+import { checkCodexSandbox } from './sandbox.ts';
 import { codexTranscriptHas, readCodexUsage, readTurnActivity } from './transcript.ts';
 import { abilitiesWithoutHooks, readCodexUserSetup } from './user-setup.ts';
 
@@ -35,6 +36,7 @@ export function codexAgent(scope: AgentScope, configured: AgentSetup): Agent {
       return job.exitCode === 0 ? job.stdout.trim().replace(/^codex-cli /, '') : null;
     },
     findInactiveAbilities: async (cwd) => abilitiesWithoutHooks(await readCodexUserSetup(command, cwd)),
+    checkSandbox: () => checkCodexSandbox(command),
     launch: (session) => launchCodex(setup, session),
     runHeadless: (session, options) => runCodexHeadless(setup, session, options),
     canResume: ({ transcript }) => Promise.resolve(codexTranscriptHas(transcript, '"role":"user"') === true),

@@ -9,6 +9,7 @@ import { configArguments } from './config-arguments.ts';
 import { confineCodex } from './confinement.ts';
 import { runCodexExec, type CodexExecResult } from './exec.ts';
 import { isolatedConfig, unattendedConfig, type CodexSetup } from './isolation.ts';
+import { withCodexSandbox } from './sandbox.ts';
 import { readCodexUserSetup } from './user-setup.ts';
 
 /** wtx's prompts are written for an agent that reads with tools of its own. */
@@ -57,8 +58,17 @@ async function runQuestion<T>(
       ...(isStrict ? ['--output-schema', schemaFile] : []),
       ...(model === null ? [] : [`--model=${model}`]),
       ...configArguments(config),
-      ...(confinement?.args ?? configArguments({ sandbox_mode: 'workspace-write' })),
     ];
-    return runCodexExec(setup.command, { cwd, env, args, prompt, timeLimit: setup.timeout });
+    const run = (limits: readonly string[]): Promise<CodexExecResult> =>
+      runCodexExec(setup.command, {
+        cwd,
+        env,
+        args: [...args, ...limits],
+        prompt,
+        timeLimit: setup.timeout,
+      });
+    return confinement === null
+      ? withCodexSandbox(setup, user, question, (sandbox) => run(configArguments(sandbox)))
+      : run(confinement.args);
   });
 }

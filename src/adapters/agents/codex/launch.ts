@@ -9,6 +9,7 @@ import { listConversationsSince } from './find-conversation.ts';
 import { isolatedConfig, unattendedConfig, type CodexSetup } from './isolation.ts';
 import { CODEX_HOOKS, hookVariables } from './registered-hooks.ts';
 import { permissionsForResuming } from './resumed-permissions.ts';
+import { withCodexSandbox } from './sandbox.ts';
 import { readCodexUserSetup } from './user-setup.ts';
 
 const COMMENT_TOOL = 'comment_on_ticket';
@@ -49,19 +50,24 @@ export async function runCodexHeadless(
   const config = {
     ...(await isolatedConfig(setup, user, session)),
     ...unattendedConfig(user, { wtx: mcpServerConfig(setup, session, options) }),
-    sandbox_mode: 'workspace-write',
   };
-  const { failure, wentSilent, limit, lastMessage } = await runCodexExec(setup.command, {
-    cwd,
-    env: sessionVariables(session),
-    args: [...sessionArguments(setup), ...configArguments(config)],
-    prompt,
-    resume,
-    timeLimit: options.timeLimit,
-    silence: options.silence,
-    say: options.onEvent,
-    onProgress: user.hooks === 'trusted' ? undefined : conversationReporter(session, options),
-  });
+  const { failure, wentSilent, limit, lastMessage } = await withCodexSandbox(
+    setup,
+    user,
+    { ...session, sandbox: options.sandbox },
+    (sandbox) =>
+      runCodexExec(setup.command, {
+        cwd,
+        env: sessionVariables(session),
+        args: [...sessionArguments(setup), ...configArguments({ ...config, ...sandbox })],
+        prompt,
+        resume,
+        timeLimit: options.timeLimit,
+        silence: options.silence,
+        say: options.onEvent,
+        onProgress: user.hooks === 'trusted' ? undefined : conversationReporter(session, options),
+      }),
+  );
   return { failure, wentSilent, limit, lastMessage, costUsd: 0 };
 }
 

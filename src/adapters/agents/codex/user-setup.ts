@@ -14,6 +14,8 @@ export interface CodexUserSetup {
   instructions: string | null;
   /** The files of the folder's skills, and of those that the user has turned off, since a run's list replaces theirs. */
   unwantedSkills: string[];
+  /** What the user has chosen for Codex's sandbox. `profile` is a permission profile of their own. */
+  sandbox: { isOff: boolean; profile: string | null; writableRoots: string[]; hasNetwork: boolean };
 }
 
 const hook = z.object({ command: z.string().optional(), enabled: z.boolean(), trustStatus: z.string() });
@@ -24,6 +26,11 @@ const answers = z.tuple([
     config: z.object({
       mcp_servers: z.record(z.string(), z.unknown()).nullish(),
       developer_instructions: z.string().nullish(),
+      sandbox_mode: z.string().nullish(),
+      default_permissions: z.string().nullish(),
+      sandbox_workspace_write: z
+        .object({ writable_roots: z.array(z.string()).nullish(), network_access: z.boolean().nullish() })
+        .nullish(),
     }),
   }),
   z.object({ data: z.array(z.object({ skills: z.array(skill) })) }),
@@ -50,7 +57,15 @@ export async function readCodexUserSetup(command: string, cwd: string): Promise<
     .filter((each) => each.enabled && each.command?.includes(CODEX_HOOK_COMMAND));
   const isTrusted = own.every(({ trustStatus }) => trustStatus === 'trusted');
   const skills = listedSkills.data.flatMap((each) => each.skills);
+  const { default_permissions: profile, sandbox_workspace_write: workspace } = config;
+  const isOff = config.sandbox_mode === 'danger-full-access' || profile === ':danger-full-access';
   return {
+    sandbox: {
+      isOff,
+      profile: profile && !profile.startsWith(':') ? profile : null,
+      writableRoots: workspace?.writable_roots ?? [],
+      hasNetwork: isOff || workspace?.network_access === true,
+    },
     hooks: own.length < CODEX_HOOK_COUNT ? 'off' : isTrusted ? 'trusted' : 'untrusted',
     mcpServers: Object.keys(config.mcp_servers ?? {}),
     instructions: config.developer_instructions ?? null,

@@ -9,6 +9,7 @@ import { readWorktreeFacts } from '../../worktrees/index.ts';
 import { claimLaunch, recordLaunchEnd } from './claim-launch.ts';
 import { agentFolder, amendLaunchRecord, type AgentMode, type WorktreeKey } from './launch-record.ts';
 import { requireAgent } from '../choice/require-agent.ts';
+import { applySandboxSetting } from '../sandbox/sandbox.ts';
 import { readStage } from '../task.ts';
 import { openAgentWindow } from './tmux-window.ts';
 import { resolveAgent } from '../choice/resolve-agent.ts';
@@ -30,6 +31,7 @@ export async function resumeAgent(project: Project, key: WorktreeKey, lastMode: 
 
   // A headless agent may run the gates unasked.
   await refuseUntrustedGates(project);
+  await applySandboxSetting(project, { worktree });
   const folder = agentFolder(project.repo, worktree);
   const { launchId } = await claimLaunch(project, worktree, { mode: 'headless', skipsBrief: true });
   const [node, wtx] = selfCommand;

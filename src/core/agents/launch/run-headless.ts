@@ -26,6 +26,7 @@ import {
 import { recordUnhookedConversation } from '../status/follow-without-hooks.ts';
 import { countAgentUsage } from '../status/usage.ts';
 import { agentFor } from '../choice/resolve-agent.ts';
+import { sandboxFor } from '../sandbox/sandbox.ts';
 
 /** The settings in `agent.headless` are the defaults. */
 export type HeadlessLimits = Partial<Pick<HeadlessRunOptions, 'timeLimit' | 'costLimitUsd'>>;
@@ -47,6 +48,7 @@ export async function runHeadlessAgent(project: Project, run: HeadlessRun): Prom
   const { settings, ui } = project;
   const agent = await agentFor(project, { worktree });
   const { commands } = await findAllowedChecks(project, { path: worktree.path, foreign: session.foreign });
+  const sandbox = await sandboxFor(project, { worktree }, session);
   const mayComment = settings.agent.headless.comment && !session.foreign;
   const { max_silence: maxSilence } = settings.agent.headless;
   const folder = agentFolder(project.repo, worktree);
@@ -59,11 +61,13 @@ export async function runHeadlessAgent(project: Project, run: HeadlessRun): Prom
   let logged = 0;
   try {
     write(session.resume === undefined ? 'Started.' : 'Resumed.');
+    write(sandbox === undefined ? 'wtx gives it no sandbox.' : 'Its commands run in a sandbox.');
     const outcome = await ui.track(`Implement ${worktree.ticket ?? worktree.path}`, (progress) =>
       agent.runHeadless(session, {
         timeLimit: limits.timeLimit ?? settings.agent.headless.timeout,
         costLimitUsd: limits.costLimitUsd ?? settings.agent.headless.max_cost,
         commands,
+        sandbox,
         ownTicket: (mayComment && worktree.ticket) || undefined,
         silence: {
           limitMs: durationMs(maxSilence),

@@ -41,6 +41,12 @@ export const agentSection = z.object({
     .enum(['terminal', 'tmux'])
     .default('terminal')
     .describe('Where `start` and `open` run the agent for a person: in the terminal, or in a tmux window.'),
+  sandbox: z
+    .enum(['auto', 'required', 'off'])
+    .default('auto')
+    .describe(
+      "Whether unattended implementers and fixers run in their agent's sandbox: where it works, always, or never.",
+    ),
   models: models.prefault({}),
   timeout: timeLimit.default('15m').describe('The time limit of one planner, reviewer or fixer.'),
   headless: headless.prefault({}),

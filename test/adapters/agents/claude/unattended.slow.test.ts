@@ -63,14 +63,14 @@ async function startGateway(box: Sandbox) {
 
 async function withTests(context: TestContext, box = new Sandbox()) {
   const model = await ScriptedModel.withClaudeCode(context, box);
-  // It stands in for npm, and notes how it was called.
-  box.script('npm', 'echo "$*" >> "$HOME/npm-calls"');
-  box.home.write({ 'npm-calls': '' });
+  // It stands in for npm, and notes how it was called, in a folder that the sandbox lets it write.
+  box.script('npm', 'echo "$*" >> "$HOME/.cache/npm-calls"');
+  box.home.write({ '.cache/npm-calls': '' });
   box.settings({ worktree: { install: false } });
   const manifest = { 'package.json': json({ scripts: { test: 'x', lint: 'x', deploy: 'x' } }) };
   const npmCalls = () =>
     box.home
-      .read('npm-calls')
+      .read('.cache/npm-calls')
       .split('\n')
       .filter((line) => /test|lint|deploy/.test(line));
   return { box, model, manifest, npmCalls };
@@ -305,6 +305,8 @@ test('with no gates, it runs the detected checks and comments on its own ticket,
 
 test("on a fork's code it runs no check and comments nowhere", async (context) => {
   const { box, model, manifest, npmCalls } = await withTests(context);
+  // The sandbox would hide a check that did run.
+  box.settings({ worktree: { install: false }, agent: { sandbox: 'off' } });
   const repo = box.repo({ ...manifest, 'CLAUDE.md': 'MARK_main' });
   const forge = await ForgeServer.start('github', repo);
   const files = { ...codeThatMustNotRun(box), 'CLAUDE.md': 'MARK_fork' };

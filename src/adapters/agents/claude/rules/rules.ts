@@ -4,7 +4,7 @@ import { mkdir } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
 import type { AgentScope } from '../../../../core/contracts/index.ts';
-import type { Ui } from '../../../../core/ui/index.ts';
+import { warnOnce } from '../../../../core/ui/index.ts';
 import { listTrackedFiles } from '../../../../git/list-files.ts';
 import { badUsage, hasCode, messageOf } from '../../../../system/errors.ts';
 import { isWithin } from '../../../../system/files.ts';
@@ -41,11 +41,11 @@ export interface RunRules {
   localFile: ClaudeSettingsFile | null;
   /** What the user's own file allows. Claude Code applies it by itself. */
   usersAllowRules: string[];
+  /** What the same file says of the sandbox. */
+  usersSandbox: ClaudeSettingsFile['sandbox'];
   /** The main checkout's files that any branch can write. */
   trackedFiles: ClaudeSettingsFile[];
 }
-
-const warnedOf = new WeakMap<Ui, Set<string>>();
 
 /**
  * Throws `bad_settings` if a file of the user's or the main checkout's cannot be read, unless a person is watching, who
@@ -61,7 +61,7 @@ export async function readRunRules(scope: AgentScope, place: RunPlace, isWatched
   ): Promise<ClaudeSettingsFile | null> =>
     Promise.resolve(source && readClaudeSettings(source, path)).catch((error: unknown) => {
       if ((isNeeded && !isWatched) || !hasCode(error, 'bad_settings')) throw error;
-      warnOnce(scope, `${messageOf(error)} The agent runs without that file's deny rules.`);
+      warnOnce(scope.ui, `${messageOf(error)} The agent runs without that file's deny rules.`);
       return null;
     });
   const [user, base, shared, local, branchShared, branchLocal] = await Promise.all([
@@ -82,7 +82,7 @@ export async function readRunRules(scope: AgentScope, place: RunPlace, isWatched
     ...present(user).map((settings) => ({ settings, anchors: [sources.user.folder] })),
   ];
   for (const slip of present(user, shared ?? base, local).flatMap(({ slips }) => slips))
-    warnOnce(scope, slip);
+    warnOnce(scope.ui, slip);
 
   const isLocalTracked = local !== null && (await isTrackedInMain(scope, LOCAL));
   const localFile = isLocalTracked ? null : local;
@@ -94,6 +94,7 @@ export async function readRunRules(scope: AgentScope, place: RunPlace, isWatched
     ownFiles: present(user, localFile),
     localFile,
     usersAllowRules: user?.permissions.allow ?? [],
+    usersSandbox: user?.sandbox,
     trackedFiles: present(shared ?? base, isLocalTracked ? local : null),
   };
 }
@@ -132,7 +133,11 @@ export function checkTrackedSignIn({ scope, ownFiles, localFile, trackedFiles }:
     const names = signInLeftOut(file, ownFiles);
     if (names.length === 0) continue;
     const message = `This agent does not use ${names.join(', ')} from ${file.source}, which any branch can change.`;
-    warnOnce(scope, message, `To use it, copy it to the main checkout's ${LOCAL}, and leave that untracked.`);
+    warnOnce(
+      scope.ui,
+      message,
+      `To use it, copy it to the main checkout's ${LOCAL}, and leave that untracked.`,
+    );
   }
 }
 
@@ -143,7 +148,7 @@ export async function writeGuidance(
   { withUsers }: { withUsers: boolean },
 ): Promise<{ hasInstructions: boolean; plugin: string | null }> {
   const { scope, sources } = rules;
-  const read = quotableReader({ ...rules, warn: (message) => warnOnce(scope, message) });
+  const read = quotableReader({ ...rules, warn: (message) => warnOnce(scope.ui, message) });
   // A branch's version of a file comes first. A file that the branch lacks, or has removed, still counts.
   const checkouts = present(sources.branch, sources.main, scope.repo?.isBare ? sources.base : null).map(
     (source) => ({ source, mayLeave: source !== sources.branch }),
@@ -190,12 +195,4 @@ async function isTrackedInMain({ repo }: AgentScope, path: string): Promise<bool
 
 function present<T>(...values: (T | null)[]): T[] {
   return values.filter((value) => value !== null);
-}
-
-/** A review starts several agents, and each reads the same files. */
-function warnOnce({ ui }: AgentScope, message: string, hint?: string): void {
-  const warned = (ui && warnedOf.get(ui)) ?? new Set<string>();
-  if (!ui || warned.has(message)) return;
-  warnedOf.set(ui, warned.add(message));
-  ui.warn(message, hint);
 }

@@ -1,4 +1,4 @@
-// Reads the parts of Claude Code's settings files that wtx hands on: permission rules and the sign-in.
+// Reads the parts of Claude Code's settings files that wtx hands on: permission rules, the sign-in and the sandbox.
 import * as z from 'zod';
 import {
   decodeSettingsText,
@@ -26,7 +26,12 @@ const MISTYPED_RULE = /^(read|edit|write|bash)\b|[\u00A0\u200B\u202F]/;
 const rules = z.array(z.string().trim()).default([]);
 const permissions = z.object({ allow: rules, ask: rules, deny: rules });
 const variable = z.union([z.string(), z.number(), z.boolean()]).transform(String);
+const sandbox = z.object({
+  enabled: z.boolean().optional(),
+  filesystem: z.object({ disabled: z.boolean().optional() }).optional(),
+});
 const schema = z.object({
+  sandbox: sandbox.optional().catch(undefined),
   permissions: permissions.prefault({}),
   env: z.record(z.string(), variable).default({}),
   modelOverrides: z.record(z.string(), z.string()).default({}),

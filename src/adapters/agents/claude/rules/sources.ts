@@ -72,6 +72,8 @@ export function folderSource(folder: string, isCheckout = false): RuleSource & {
       const realPath = await unlessMissing(realpath(resolve(folder, path)));
       if (realPath === null) return null;
       const stats = await stat(realPath);
+      // While a sandboxed agent runs, an empty folder holds the place of a settings file that is absent.
+      if (stats.isDirectory() && (await readdir(realPath)).length === 0) return null;
       // Reading a pipe or a device might never end.
       if (!stats.isFile()) throw new Error('it is not a regular file');
       refuseLargeFile(stats.size);
