@@ -14,6 +14,10 @@ export const SANDBOX_PLACEHOLDERS = [
   ].map((name) => `.claude/${name}`),
 ];
 
+const STICKY_BIT = 0o1000;
+/** The sticky bit tells such a folder from a person's, also after a kill, and keeps its owner from nothing. */
+export const PLACEHOLDER_FOLDER_MODE = STICKY_BIT | 0o777;
+
 /** Whether it is a device, a socket, a pipe or a sandbox's placeholder. None is anyone's work. */
 export function isSpecialFile(path: string | Buffer): boolean {
   const stats = examine(path);
@@ -32,6 +36,12 @@ export function hasPlaceholderName(path: string): boolean {
 export function isEmptyAndReadOnly(path: string): boolean {
   const stats = examine(path);
   return stats !== null && stats.isFile() && hasNoContentOrWriter(stats);
+}
+
+/** Whether wtx made this folder to hold a placeholder's name. */
+export function isPlaceholderFolder(path: string): boolean {
+  const stats = examine(path);
+  return stats !== null && stats.isDirectory() && (stats.mode & STICKY_BIT) !== 0;
 }
 
 function hasNoContentOrWriter({ size, mode }: Stats): boolean {

@@ -4,6 +4,7 @@ import {
   NEEDS,
   repositoryToWriteIn,
   runAsOrdinaryUser,
+  scriptOf,
   startServer,
   whatWorked,
   WRITES,
@@ -26,9 +27,11 @@ async function withCodex(context: TestContext, config: (box: Sandbox) => string 
 }
 
 test('a headless implementer writes only its worktree, and writes everything with the sandbox off', async (context) => {
-  const { box, network, worked } = await withCodex(context);
+  const { box, model, network, worked } = await withCodex(context);
   const steps = { ...WRITES, ...NEEDS };
-  const { repo, changed } = await repositoryToWriteIn(box, { ...steps, ...network });
+  const { repo, changed } = await repositoryToWriteIn(box, steps);
+  // Codex replaces the whole output of a command that tried the network.
+  model.when(/Implement WT-\d/, TRY, { tool: 'Bash', input: { command: scriptOf(network) } });
 
   const { exitCode, path } = await runAsOrdinaryUser(context, repo, 'start', 'add a greeting', ...START);
 

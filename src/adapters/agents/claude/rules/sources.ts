@@ -8,6 +8,7 @@ import { listFilesInCommit, readBlob } from '../../../../git/blobs.ts';
 import { findTrackedFiles } from '../../../../git/list-files.ts';
 import { listRefs } from '../../../../git/refs.ts';
 import type { Repository } from '../../../../git/repository.ts';
+import { isPlaceholderFolder } from '../../../../git/special-files.ts';
 import { hasCode } from '../../../../system/errors.ts';
 import { exists, unlessMissing } from '../../../../system/files.ts';
 import { abbreviateHome } from '../../../../system/user-directories.ts';
@@ -73,7 +74,7 @@ export function folderSource(folder: string, isCheckout = false): RuleSource & {
       if (realPath === null) return null;
       const stats = await stat(realPath);
       // While a sandboxed agent runs, an empty folder holds the place of a settings file that is absent.
-      if (stats.isDirectory() && (await readdir(realPath)).length === 0) return null;
+      if (isPlaceholderFolder(realPath)) return null;
       // Reading a pipe or a device might never end.
       if (!stats.isFile()) throw new Error('it is not a regular file');
       refuseLargeFile(stats.size);
