@@ -51,7 +51,14 @@ function fingerprint() {
 }
 
 function isBuilt(/** @type {string} */ wanted) {
-  const outputs = [STAMP, 'dist/launch.cjs', 'dist/cli.cjs', 'dist/list.cjs', 'oclif.manifest.json'];
+  const outputs = [
+    STAMP,
+    'dist/launch.cjs',
+    'dist/cli.cjs',
+    'dist/create.cjs',
+    'dist/list.cjs',
+    'oclif.manifest.json',
+  ];
   return outputs.every((file) => existsSync(file)) && readFileSync(STAMP, 'utf8') === wanted;
 }
 

@@ -50,7 +50,7 @@ const COMPACT_CODE: BuildOptions = {
   lineLimit: 200,
 };
 
-/** The two bundles that run from V8's code cache. Returns an ID that changes whenever either does. */
+/** The bundles that run from V8's code cache. Returns an ID that changes whenever one does. */
 export async function bundleCli(root: string): Promise<string> {
   const bundle = (
     name: string,
@@ -65,7 +65,7 @@ export async function bundleCli(root: string): Promise<string> {
       banner: { js: 'var nativeImport = module.nativeImport ?? (id => import(id));' },
       plugins,
     });
-  const listEntry = "export * from './src/cli/quick/list-main.ts';";
+  const entryOf = (command: string): string => `export * from './src/cli/quick/${command}-main.ts';`;
   const codes = await Promise.all([
     bundle('cli', await cliEntry(root), LAZY_IMPORTS_OF_CLI, [
       ...OCLIF_PATCHES,
@@ -73,7 +73,8 @@ export async function bundleCli(root: string): Promise<string> {
       LAZY_WIDTH,
       LAZY_WRAP,
     ]),
-    bundle('list', listEntry, OUTSIDE_QUICK_PATHS, [LAZY_WIDTH]),
+    bundle('create', entryOf('create'), LAZY_IMPORTS_OF_CLI, [DROP_LINEAR_QUERIES, LAZY_WIDTH]),
+    bundle('list', entryOf('list'), OUTSIDE_QUICK_PATHS, [LAZY_WIDTH]),
   ]);
   return createHash('sha256').update(codes.join('')).digest('hex').slice(0, 12);
 }

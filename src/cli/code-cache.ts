@@ -7,6 +7,7 @@ import { codeCachesFor, coversCommand, tryToSaveCodeCache, type CodeCache } from
 
 interface Bundles {
   cli: typeof import('./main.ts');
+  create: typeof import('./quick/create-main.ts');
   list: typeof import('./quick/list-main.ts');
 }
 

@@ -7,6 +7,7 @@ export async function tryQuickPaths(argv: readonly string[], wasCwdDeleted: bool
   const [first] = argv;
   const hasOtherFlags = argv.some((word) => /^-(?!C$|-json$)/.test(word));
   const isPlainList = isCommandOrAlias('list', guessCommandWord(argv)) && !hasOtherFlags;
+  const isPlainCreate = argv.at(-2) === 'create' && !hasOtherFlags;
   const isSwitch = isCommandOrAlias('switch', argv.at(-2));
   const isHelp = argv.length === 0 || argv.some((word) => /^(help|-h|--help|--version)$/.test(word));
   return (
@@ -21,6 +22,7 @@ export async function tryQuickPaths(argv: readonly string[], wasCwdDeleted: bool
     (argv.includes('--line') && (await import('./status-line.ts')).answerStatusLine(argv)) ||
     (isSwitch && (await (await import('./switch.ts')).answerSwitch(argv))) ||
     (isPlainList && (await (await import('./list.ts')).answerList(argv, wasCwdDeleted))) ||
+    (isPlainCreate && (await (await import('./create.ts')).answerCreate(argv, wasCwdDeleted))) ||
     (first === 'init' && (await import('./init.ts')).answerInit(argv)) ||
     (isHelp && (await import('./help.ts')).answerHelp(argv))
   );

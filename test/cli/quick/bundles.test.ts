@@ -90,6 +90,14 @@ test.for([
   [['__hook', 'codex'], ['launch-codex-hook.cjs']],
   [['__hook', 'usage'], ['launch-agent-usage.cjs']],
   [['switch', 'feat/a'], ['launch-switch.cjs']],
+  [
+    ['create', 'feat/b'],
+    ['launch-create.cjs', 'create.cjs'],
+  ],
+  [
+    ['create', 'feat/b', '--json'],
+    ['launch-code-cache.cjs', 'cli.cjs'],
+  ],
   [['list'], ['launch-list.cjs', 'list.cjs']],
 ])('wtx %j loads only its own bundles', async ([words, bundles]) => {
   const box = new Sandbox();
