@@ -6,7 +6,7 @@ export const HELP_SECTIONS = [
   'Ticket lifecycle',
   'Worktrees',
   'Removing',
-  'Pull and merge requests',
+  'Pull requests',
   'Tickets and agents',
   'Set-up',
 ] as const;
@@ -33,8 +33,8 @@ export const EVERYDAY_COMMANDS: readonly string[] = ['start', 'create', 'list', 
 
 /** Help lists commands in the order that people meet them. Any other comes last in its section. */
 export const HELP_ORDER: readonly string[] = [
-  ...['start', 'commit', 'finish', 'status'],
-  ...['create', 'switch', 'list', 'diff', 'update', 'current', 'home', 'open', 'exec', 'rename'],
+  ...['start', 'commit', 'finish'],
+  ...['create', 'switch', 'list', 'status', 'diff', 'update', 'current', 'home', 'open', 'exec', 'rename'],
   ...['remove', 'destroy', 'cleanup', 'history', 'undo'],
   ...['pr', 'mr', 'review', 'fix'],
   ...['send', 'wait', 'stop', 'limit', 'ticket', 'sync', 'mcp', 'dispatch', 'dashboard'],

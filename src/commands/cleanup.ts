@@ -1,6 +1,7 @@
 import { Flags } from '@oclif/core';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { endAgentFlag } from '../cli/flags.ts';
+import { fitSentences } from '../cli/render/sentences.ts';
 import { parseDuration } from '../core/settings/index.ts';
 import { badUsage } from '../system/errors.ts';
 import { formatSize, plural, shellWord, singleLine } from '../system/text.ts';
@@ -73,7 +74,7 @@ export default class Cleanup extends WtxCommand<typeof Cleanup, CleanupCommandRe
           ),
         ),
     );
-    return [...finished, ...removed, ...keptLines(result), ending].join('\n');
+    return fitSentences([...finished, ...removed, ...keptLines(result), ending].join('\n'));
   }
 
   protected override renderDryRun(result: CleanupCommandResult): string {

@@ -6,7 +6,7 @@ import { EXIT_CODES } from '../system/errors.ts';
 import { fixPullRequest, IF_MOVED_CHOICES, type FixCommandResult } from '../workflows/fix/fix.ts';
 
 export default class Fix extends WtxCommand<typeof Fix, FixCommandResult> {
-  static override section = 'Pull and merge requests' as const;
+  static override section = 'Pull requests' as const;
   static override summary = "Triage a pull request's threads and failed CI, fix what you choose, and reply";
   static override description =
     'The fixes are made, tested and verified in temporary worktrees, never in yours. Until they are pushed they stay on a local branch, and the same command resumes from there. After the push wtx fast-forwards your clean worktree, replies, posts a summary and asks for review again. --yes means --apply valid --push.';

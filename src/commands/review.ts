@@ -12,7 +12,7 @@ import {
 } from '../workflows/review/review.ts';
 
 export default class Review extends WtxCommand<typeof Review, ReviewResult> {
-  static override section = 'Pull and merge requests' as const;
+  static override section = 'Pull requests' as const;
   static override summary = 'Review a pull request or a branch with three independent reviewers';
   static override description =
     'Nothing from the branch runs, and nothing is posted or approved unasked. A second run on the same commit reuses the review, and a review of a later commit says what is fixed, still open and new. It exits 1 on BLOCK, on REQUEST_CHANGES and with no verdict. Code that no reviewer could read is never approved.';

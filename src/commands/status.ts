@@ -9,7 +9,7 @@ import { readWorktreeStatus, type WorktreeStatus } from '../workflows/status/sta
 export type StatusResult = WorktreeStatus | BriefStatus;
 
 export default class Status extends WtxCommand<typeof Status, StatusResult> {
-  static override section = 'Ticket lifecycle' as const;
+  static override section = 'Worktrees' as const;
   static override summary = 'Show where the work stands and what comes next';
   static override examples = ['wt status', 'wt status WT-1', 'wt status --line'];
   static override args = { target: Args.string({ description: 'A branch, a ticket ID or a path' }) };

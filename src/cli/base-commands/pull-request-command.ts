@@ -10,7 +10,7 @@ export abstract class PullRequestCommand extends WtxCommand<
   typeof PullRequestCommand,
   CheckoutPullRequestResult
 > {
-  static override section = 'Pull and merge requests' as const;
+  static override section = 'Pull requests' as const;
   static override description =
     "Run it again to get the pull request's later commits. With no terminal, a fork's code gets no ignored files, install or hooks.";
   static override args = { request: Args.string({ description: 'Its number or URL. Given none, pick one' }) };

@@ -46,7 +46,13 @@ function overviewHelp(catalog: Catalog): string {
   return page([
     paragraph(`${catalog.description}.`),
     block('Everyday commands', columns(everyday.map(({ name, summary }) => [`wt ${name}`, summary]))),
-    block('More commands', columns(groups, { paintsText: true })),
+    block(
+      'More commands',
+      columns(
+        groups.filter(([, names]) => names !== ''),
+        { paintsText: true },
+      ),
+    ),
     columns([
       ['wt help <command>', "Show a command's flags and examples"],
       ['wt help --all', 'Describe every command and the global flags'],

@@ -14,7 +14,7 @@ const SHORT_REASONS: Readonly<Record<string, string>> = {
   operation_in_progress: 'git is mid-way',
   too_old: 'no longer kept',
   undo_unfinished: 'cut short',
-  worktree_gone: 'no worktree',
+  worktree_gone: 'removed',
 };
 
 export const HISTORY_COLUMNS: readonly TableColumn<HistoryRow>[] = [

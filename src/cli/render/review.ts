@@ -15,6 +15,7 @@ import {
   type ReviewReport,
 } from '../../workflows/review/review.ts';
 import { paint } from '../colours.ts';
+import { fitSentences } from './sentences.ts';
 import { renderTable, terminalWidth, type TableColumn } from './table.ts';
 import { wrapIndented } from './wrap.ts';
 
@@ -31,7 +32,11 @@ export function renderReview(report: ReviewReport, listsFiltered = false): strin
   const { label, request, branch, base, verdict, complete } = report;
   const heading = [
     paint.bold(singleLine(`${label} ${request?.title ?? ''}`)),
-    paint.dim(singleLine(`${branch} into ${base}, ${describeReviewScope(report)}`)),
+    paint.dim(
+      fitSentences(
+        singleLine(`${label === branch ? 'Into' : `${branch} into`} ${base}, ${describeReviewScope(report)}`),
+      ),
+    ),
   ];
   const colour = verdict === null ? 'red' : VERDICT_COLOURS[verdict];
   const outcome = paint[colour === 'green' && !complete ? 'yellow' : colour].bold(describeVerdict(report));

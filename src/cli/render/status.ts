@@ -80,7 +80,9 @@ export function renderStatuses(statuses: readonly ShownStatus[]): string {
       isRepeat: () => true,
     },
   ];
-  return renderTable(columns, statuses, terminalWidth());
+  const open = statuses.find(({ ticket, path }) => ticket !== null && path !== null)?.ticket;
+  const next = open ? [`To see what comes next for one of them: wt status ${open}`] : [];
+  return [renderTable(columns, statuses, terminalWidth()), ...next].join('\n');
 }
 
 export function formatCostIfAny(amount: number): string {

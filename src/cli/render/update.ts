@@ -1,6 +1,7 @@
 import { linesOf, plural, printable, singleLine, truncateList, truncateMiddle } from '../../system/text.ts';
 import type { BranchUpdate, UpdateResult } from '../../workflows/update/update.ts';
 import { paint } from '../colours.ts';
+import { fitSentences } from './sentences.ts';
 
 const MOST_DETAILS = 20;
 const VERBS = {
@@ -54,6 +55,6 @@ function explain({ conflicts, reason }: BranchUpdate): string[] {
   return [
     ...truncateList(conflicts.map(singleLine)),
     ...truncateMiddle(reason?.details ?? [], MOST_DETAILS).map(printable),
-    ...linesOf(reason?.hint ?? '').map((line) => paint.dim(printable(line))),
+    ...linesOf(reason?.hint ?? '').map((line) => paint.dim(fitSentences(printable(line), process.stdout, 4))),
   ];
 }

@@ -1,7 +1,7 @@
 import { listSignIns } from '../../adapters/sign-ins.ts';
 import { TicketCommand } from '../../cli/base-commands/ticket-command.ts';
 import { fitSentences } from '../../cli/render/sentences.ts';
-import { renderTable, type TableColumn } from '../../cli/render/table.ts';
+import { renderTable, terminalWidth, type TableColumn } from '../../cli/render/table.ts';
 import type { SignIn } from '../../core/contracts/index.ts';
 import { singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
@@ -12,8 +12,8 @@ const COLUMNS: readonly TableColumn<SignIn>[] = [
   { heading: 'SERVICE', cell: ({ service }) => service },
   { heading: 'HOST', cell: ({ host }) => host },
   { heading: 'STATUS', cell: ({ status }) => status.replace('_', ' ') },
-  { heading: 'USER', cell: ({ user }) => singleLine(user ?? '') },
-  { heading: 'FROM', cell: ({ source }) => abbreviateHome(source ?? '') },
+  { heading: 'USER', cell: ({ user }) => singleLine(user ?? ''), cut: 'end' },
+  { heading: 'FROM', cell: ({ source }) => abbreviateHome(source ?? ''), cut: 'start' },
 ];
 
 export default class AuthStatus extends TicketCommand<typeof AuthStatus, AuthStatusResult> {
@@ -30,7 +30,7 @@ export default class AuthStatus extends TicketCommand<typeof AuthStatus, AuthSta
     const notes = services.flatMap(({ service, note }) =>
       note ? fitSentences(singleLine(`${service}: ${note}`)) : [],
     );
-    return [renderTable(COLUMNS, services), notes.join('\n')].filter(Boolean).join('\n\n');
+    return [renderTable(COLUMNS, services, terminalWidth()), notes.join('\n')].filter(Boolean).join('\n\n');
   }
 
   protected override exitCodeFor({ services }: AuthStatusResult): number {

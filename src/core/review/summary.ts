@@ -77,7 +77,7 @@ export function describeReview(review: ReviewSummary): string {
   ];
   if (leftOut.length > 0) counts.push(`${plural(leftOut.length, 'file')} not read`);
   const outcome = counts.length === 0 ? verdict : `${verdict} (${counts.join(', ')})`;
-  return `${outcome} · ${level} (${reason}) · ${reviewers.join(', ')}`;
+  return `${outcome} · a ${level.toLowerCase()} review of ${reviewers.join(', ')} (${reason})`;
 }
 
 /** All that a review has to say, for a terminal, an error's details or a prompt. */

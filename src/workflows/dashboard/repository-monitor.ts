@@ -107,6 +107,7 @@ export class RepositoryMonitor {
         current: summary.path === this.current?.currentPath,
         repository: { name, path: mainPath },
         ...this.activities.of(summary),
+        title: this.activities.of(summary).title ?? summary.title,
         ...this.collisionsOf(summary, isForecastCurrent),
         request: this.pullRequests.get(summary.branch ?? '') ?? null,
         unfinished: this.operations.filter(({ path }) => path === summary.path),

@@ -9,6 +9,7 @@ import { listWorktrees } from '../../git/worktrees.ts';
 import { unlessDamaged } from '../../system/damaged-files.ts';
 import { hasCode, isInterruption, messageOf, refused } from '../../system/errors.ts';
 import { plural, singleLine, truncateList } from '../../system/text.ts';
+import { abbreviateHome } from '../../system/user-directories.ts';
 import {
   checkRemoval,
   describeAgentToEnd,
@@ -30,10 +31,12 @@ export interface DestroyPlan {
   options: RemovalCheckOptions & BranchRemovalOptions & { keepRemote?: boolean };
   /** Everything that is removed, for the confirmation. */
   losses: string[];
+  /** What else changes: each is a verb and its object. */
+  effects: string[];
 }
 
 /** One change outside the repository: how it is announced, and what the removal has to be told. */
-type OutsideChange = Pick<DestroyPlan, 'losses'> & Pick<BranchRemovalOptions, 'outside'>;
+type OutsideChange = Pick<DestroyPlan, 'losses' | 'effects'> & Pick<BranchRemovalOptions, 'outside'>;
 
 /** What the `earlier` plans of the same command remove no longer counts as keeping a commit, or a ticket in progress. */
 export async function planDestroy(
@@ -44,12 +47,28 @@ export async function planDestroy(
 ): Promise<DestroyPlan> {
   if (subject.kind === 'entry') {
     const { entry } = subject;
-    return { project, subject, name: trashEntryName(entry), branch: entry.branch, options, losses: [] };
+    return {
+      project,
+      subject,
+      name: trashEntryName(entry),
+      branch: entry.branch,
+      options,
+      losses: [],
+      effects: [],
+    };
   }
   const { path, branch, head } = subject.kind === 'worktree' ? subject.worktree : { path: '', ...subject };
   const checked = subject.kind === 'worktree' && (await checkRemoval(project, subject.worktree, options));
   const losses = checked ? await worktreeLosses(project, checked) : [];
-  const plan = { project, subject, name: branch ?? path, branch, options: { ...options }, losses };
+  const plan: DestroyPlan = {
+    project,
+    subject,
+    name: branch ?? path,
+    branch,
+    options: { ...options },
+    losses,
+    effects: [],
+  };
   if (branch !== null && (await permanentBranches(project)).includes(branch)) {
     const message = `${branch} is a base or default branch, which wtx never deletes.`;
     if (subject.kind === 'branch') throw refused('base_branch', message);
@@ -70,6 +89,7 @@ export async function planDestroy(
   losses.push(...countAndList(commits, 'commit', ' that no other branch has'));
   for (const change of changes.filter((each) => each !== null)) {
     losses.push(...change.losses);
+    plan.effects.push(...change.effects);
     plan.options.outside = { ...plan.options.outside, ...change.outside };
   }
   return plan;
@@ -84,7 +104,7 @@ async function worktreeLosses(project: Project, checked: CheckedRemoval): Promis
       ? ['any uncommitted changes (git could not list them)']
       : countAndList(contents.changes, 'uncommitted change');
   const ignored = countAndList(await notableIgnoredFiles(project, checked), 'ignored file');
-  return [`the worktree ${worktree.path}`, ...changes, ...ignored, ...running];
+  return [`the worktree ${abbreviateHome(worktree.path)}`, ...changes, ...ignored, ...running];
 }
 
 async function planRemoteBranch(project: Project, branch: string): Promise<OutsideChange | null> {
@@ -98,10 +118,15 @@ async function planRemoteBranch(project: Project, branch: string): Promise<Outsi
   const pending = verdict ? '' : ' and any open pull request of yours from it, once the forge answers';
   if (keptBecause === null) losses.push(`the remote branch ${name}${pending}`);
   else project.ui.note(`The remote branch ${name} stays: ${keptBecause}.`);
-  if (own)
-    losses.push(`the open ${own.name} is closed, and wt undo does not reopen it: ${singleLine(own.title)}`);
+  const effects = own
+    ? [`closes the ${own.name}, which wt undo does not reopen:`, `  ${singleLine(own.title)}`]
+    : [];
   const remoteBranch = keptBecause === null ? { remote: found.remote, commit: found.commit } : null;
-  return { losses, outside: { remoteBranch, request: own?.closing ?? null, forgeUnasked: verdict === null } };
+  return {
+    losses,
+    effects,
+    outside: { remoteBranch, request: own?.closing ?? null, forgeUnasked: verdict === null },
+  };
 }
 
 /** Null if the forge has to be asked again later. With no token it never can be, and the user decides on the warning. */
@@ -132,8 +157,8 @@ async function planTicket(
   try {
     const { state } = await readTicket(project, ticket);
     if (state.type !== 'started') return null;
-    const losses = [`the state ${state.name} of ${ticket}, which goes back to not started`];
-    return { losses, outside: { ticketMove: { from: state.name, to: 'unstarted' } } };
+    const effects = [`moves ${ticket} from ${state.name} back to not started`];
+    return { losses: [], effects, outside: { ticketMove: { from: state.name, to: 'unstarted' } } };
   } catch (error) {
     if (isInterruption(error)) throw error;
     ui.warn(`${ticket} stays as it is: ${messageOf(error)}`);

@@ -91,11 +91,11 @@ async function planInEachRepository(
 
 async function confirmLosses({ ui, dryRun }: Project, targets: readonly Plans[]): Promise<void> {
   const details = targets.flatMap((plans) =>
-    plans.flatMap(({ project, name, losses }) => {
+    plans.flatMap(({ project, name, losses, effects }) => {
       const place = plans.length === 1 ? '' : ` in ${project.repo.name}`;
       const alone = place === '' ? 'This removes:' : `In ${project.repo.name}:`;
       const heading = targets.length === 1 ? alone : `For ${name}${place}, this removes:`;
-      return losses.length === 0 ? [] : [heading, ...losses.map((line) => `  ${line}`)];
+      return [...listUnder(heading, losses), ...listUnder('It also:', effects)];
     }),
   );
   if (dryRun && details.length > 0) ui.show(details.join('\n'));
@@ -106,6 +106,10 @@ async function confirmLosses({ ui, dryRun }: Project, targets: readonly Plans[])
       : `Destroy all ${targets.length}? wt undo can bring them back.`;
   if (!(await ui.confirm({ message, details, flag: '--yes' })))
     throw refused('declined', 'Nothing was removed.');
+}
+
+function listUnder(heading: string, lines: readonly string[]): string[] {
+  return lines.length === 0 ? [] : [heading, ...lines.map((line) => `  ${line}`)];
 }
 
 async function runPlans([first, ...others]: Plans, batch?: string): Promise<DestroyResult> {

@@ -2,6 +2,7 @@ import { PLAN_FILE, readPlan, readTask } from '../../core/agents/index.ts';
 import { withRepositoryLock, type Step } from '../../core/operations/index.ts';
 import type { Choice } from '../../core/ui/index.ts';
 import { failed, hasCode, messageOf, paused, refused } from '../../system/errors.ts';
+import { singleLine } from '../../system/text.ts';
 import { writePlan } from './agent-files.ts';
 import { currentStage, ticketLock, type StartContext } from './context.ts';
 import { postPlanToTicket } from './plan-comment.ts';
@@ -43,7 +44,7 @@ export async function approvalSteps(context: StartContext): Promise<Step[]> {
     name: 'show',
     title: `Show the plan for ${worktree.ticket}`,
     ownsTerminal: true,
-    run: async () => project.ui.show(await requirePlanText(context)),
+    run: () => showPlan(context),
   };
   // A run that implements nothing asks for no approval.
   if (plan === 'only' || (plan !== 'skip' && !launch && !project.assumeYes)) return [revise, show];
@@ -85,8 +86,12 @@ async function askForApproval(context: StartContext): Promise<void> {
     );
   }
   for (;;) {
-    ui.show(await requirePlanText(context));
-    const question = { message: `The plan for ${id}`, choices: DECISIONS, flag: '--yes' };
+    await showPlan(context);
+    const question = {
+      message: `What do you want to do with the plan for ${id}?`,
+      choices: DECISIONS,
+      flag: '--yes',
+    };
     const decision = assumeYes ? 'approve' : await ui.select<Decision>({ ...question, fallback: 'stop' });
     if (decision === 'approve') return postPlanToTicket(context);
     if (decision === 'stop') {
@@ -96,6 +101,13 @@ async function askForApproval(context: StartContext): Promise<void> {
     }
     await (decision === 'edit' ? editPlan(context) : askAndRevise(context));
   }
+}
+
+/** The plan does not name its ticket, and several may be shown one after another. */
+async function showPlan(context: StartContext): Promise<void> {
+  const { project, worktree, ticket } = context;
+  const heading = [worktree.ticket, ticket?.title].filter(Boolean).join(': ');
+  project.ui.show(`# ${singleLine(heading)}\n\n${await requirePlanText(context)}`);
 }
 
 async function askAndRevise(context: StartContext): Promise<void> {

@@ -45,5 +45,5 @@ test('the quick path and the full command print the same script', async () => {
   const { home } = new Sandbox();
   const { script } = await home.json('init', 'powershell', '--name', 'w');
   expect((await home.wtx('init', 'powershell', '--name', 'w')).stdout).toBe(script);
-  expect(script).toContain('untested');
+  expect(script).toContain('function global:w {');
 });

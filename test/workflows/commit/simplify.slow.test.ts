@@ -114,6 +114,8 @@ test('a few lines get no simplifiers, and one line in a sensitive path is still 
 
   expect((await repo.wtx(...COMMIT, '--dry-run')).stdout).toMatch(/Simplifiers +skipped/);
   const { stdout } = await repo.wtx(...COMMIT);
-  expect(stdout).toMatch(/Review +pass · FULL.*\nSimplified +skipped, since the change adds only 1 line/);
+  expect(stdout).toMatch(
+    /Review +pass · a full review.*\nSimplified +skipped, since the change adds only 1 line/,
+  );
   expect(takeAgents(model)).toEqual(['code reviewer', 'security reviewer']);
 });

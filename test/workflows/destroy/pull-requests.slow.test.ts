@@ -21,7 +21,9 @@ describe.for(FORGES)('on %s', (type) => {
     const { request } = propose('parent');
     forge.addRequest({ branch: 'child', base: 'parent' });
 
-    expect((await repo.error(3, 'destroy', 'parent')).details.join('\n')).toMatch(/request [#!]1 is closed/);
+    expect((await repo.error(3, 'destroy', 'parent')).details.join('\n')).toMatch(
+      /closes the \w+ request [#!]1, which wt undo does not reopen/,
+    );
     expect(forge.request(1).state).toBe('open');
 
     forge.fail('502', { match: 'update' });
