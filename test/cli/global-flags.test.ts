@@ -40,9 +40,9 @@ test('--verbose shows each process and the stack, and no secret', async () => {
 test('a terminal gets colour unless NO_COLOR is set, and help fits it', async (context) => {
   const terminal = await Terminal.open(context, new Sandbox().root, { columns: 50, rows: 200 });
   const coloured = () => terminal.tmux('capture-pane', '-p', '-e').includes('\u001b[');
-  await terminal.run('NO_COLOR=1 wtx --help; NO_COLOR=1 wtx home');
+  await terminal.run('export NO_COLOR=1; wtx --help; wtx help --all; wtx home; unset NO_COLOR');
   expect(coloured()).toBe(false);
-  const help = /^Usage$.*^wt is a shell/ms.exec(terminal.screen())[0];
+  const help = /^Everyday commands$.*^wt is a shell/ms.exec(terminal.screen())[0];
   expect(help.split('\n').filter((line) => line.length > 50)).toEqual([]);
   await terminal.run('wtx home');
   expect(coloured()).toBe(true);
