@@ -1,4 +1,4 @@
-// What `wt doctor` checks in the layers above its workflow: the shell, and the files of adapters and servers.
+// What `wt doctor` checks in the layers above its workflow: the shell, the plugin, and the files of adapters and servers.
 import { LINEAR_APP_FORMAT } from '../adapters/trackers/linear/agent/stored-app.ts';
 import { LOCAL_TICKET_FORMAT } from '../adapters/trackers/local/ticket-files.ts';
 import { dataPath } from '../core/storage/index.ts';
@@ -7,6 +7,7 @@ import { DISPATCH_JOB_FORMAT } from '../servers/dispatch/queues/embedded-queue.t
 import { POLL_FORMAT } from '../servers/dispatch/triggers/poll.ts';
 import { damagedFile } from '../system/json-documents.ts';
 import { peekJson, textField } from '../system/plain-json.ts';
+import { plural } from '../system/text.ts';
 import { abbreviateHome, userPath } from '../system/user-directories.ts';
 import {
   okFinding,
@@ -16,6 +17,7 @@ import {
   type DoctorFinding,
   type StoredFileKind,
 } from '../workflows/doctor/doctor.ts';
+import { claudePluginContent } from './claude-plugin.ts';
 import { hasShellIntegration } from './shell/handoff.ts';
 import { detectShell, findLoadingStartupFile } from './shell/startup-file.ts';
 
@@ -26,6 +28,24 @@ export async function diagnoseShell(): Promise<DoctorFinding[]> {
   if (hasShellIntegration()) return [okFinding('The wt function is loaded in this shell.')];
   const fix = shell === null ? 'wtx init <bash|zsh|fish> --install' : 'wtx init --install';
   return [warnFinding('No start-up file loads the wt function, so wtx cannot change your directory.', fix)];
+}
+
+/** Says nothing to someone who has never run `wt init claude`. */
+export async function diagnoseClaudePlugin(): Promise<DoctorFinding[]> {
+  const { inspectClaudeInstallation } = await import('../adapters/agents/claude/install/install.ts');
+  const found = await inspectClaudeInstallation(claudePluginContent());
+  if (found === null) return [];
+  const { skill, plugin, server } = found;
+  // A server entry that is missing was removed on purpose.
+  const isStale = [skill, plugin].some(({ status }) => status === 'added' || status === 'updated');
+  if (isStale || server.status === 'updated')
+    return [warnFinding("Claude Code has another version's commands, skill or server.", 'wt init claude')];
+  const edited = plugin.kept.length + Number(skill.status === 'kept');
+  return [
+    okFinding(
+      `Up to date${edited > 0 ? `, apart from ${plural(edited, 'file')} that you have edited` : ''}.`,
+    ),
+  ];
 }
 
 export function adapterAndServerFileKinds(repo: Repository | null): StoredFileKind[] {

@@ -1,7 +1,7 @@
 import { listSignIns } from '../adapters/sign-ins.ts';
 import { WtxCommand } from '../cli/base-commands/wtx-command.ts';
 import { paint } from '../cli/colours.ts';
-import { adapterAndServerFileKinds, diagnoseShell } from '../cli/doctor-checks.ts';
+import { adapterAndServerFileKinds, diagnoseClaudePlugin, diagnoseShell } from '../cli/doctor-checks.ts';
 import { fitSentences } from '../cli/render/sentences.ts';
 import { singleLine } from '../system/text.ts';
 import { runDoctor, type DoctorReport } from '../workflows/doctor/doctor.ts';
@@ -24,6 +24,7 @@ export default class Doctor extends WtxCommand<typeof Doctor, DoctorReport> {
   protected perform(): Promise<DoctorReport> {
     return runDoctor(this.context, {
       shell: diagnoseShell,
+      plugin: diagnoseClaudePlugin,
       signIns: listSignIns,
       storedFiles: adapterAndServerFileKinds,
     });

@@ -226,6 +226,7 @@ export const ERROR_CODES = {
     not_approvable: 'The review does not allow an approval.',
     not_encrypted: 'Files that git-crypt should encrypt would be committed as plain text.',
     sandbox_unavailable: 'An unattended agent needs a sandbox, and has none on this machine.',
+    file_denied: 'A deny rule or a link keeps an agent from reading the file.',
     not_own_ticket: 'An unattended agent tried to comment on a ticket other than its own.',
     not_undoable: 'wtx cannot revert anything that the operation changed, such as a push.',
     nothing_to_finish: 'The branch has no changes that its target lacks.',

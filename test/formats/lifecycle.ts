@@ -10,6 +10,7 @@ import { gatesPassedOnTree, readGatePasses } from '../../src/core/gates/remember
 import { createTicketFromDescription } from '../../src/core/tickets/from-description.ts';
 import { readAgentUsage } from '../../src/core/agents/status/usage.ts';
 import { readUsageLimit } from '../../src/core/agents/limits/usage-limit.ts';
+import { readTypedApproval } from '../../src/core/agents/commit-guard/typed-approval.ts';
 import { readOverlapNotes } from '../../src/core/agents/overlap-notes.ts';
 import { readTask } from '../../src/core/agents/task.ts';
 import { reviewAnswerSchema } from '../../src/core/review/read-answer.ts';
@@ -74,6 +75,11 @@ export const LIFECYCLE_FORMATS: Record<string, StoredFormat> = {
     source: 'core/agents/overlap-notes.ts',
     at: `${BRANCH}/overlap-notes.json`,
     open: (_, root) => readOverlapNotes(root.at(BRANCH).path),
+  },
+  'typed-approval': {
+    source: 'core/agents/commit-guard/typed-approval.ts',
+    at: `${BRANCH}/typed-approval.json`,
+    open: (_, root) => readTypedApproval(root.at(BRANCH).path),
   },
   'agent-usage': {
     source: 'core/agents/status/usage.ts',

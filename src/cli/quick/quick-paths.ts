@@ -17,6 +17,9 @@ export async function tryQuickPaths(argv: readonly string[], wasCwdDeleted: bool
     (first === '__hook' &&
       argv[1] === 'codex' &&
       (await (await import('./codex-hook.ts')).answerCodexHook(argv))) ||
+    (first === '__hook' &&
+      argv[2] === 'plugin' &&
+      (await (await import('./plugin-hook.ts')).answerPluginHook())) ||
     (first === '__hook' && (await (await import('./agent-hook.ts')).answerAgentHook(argv))) ||
     (first === '__complete' && (await (await import('./complete.ts')).answerCompletion(argv))) ||
     (argv.includes('--line') && (await import('./status-line.ts')).answerStatusLine(argv)) ||

@@ -1,23 +1,40 @@
+import { Flags } from '@oclif/core';
 import { installIntoClaude, type ClaudeInstallation } from '../../adapters/agents/claude/install/install.ts';
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
+import { claudePluginContent } from '../../cli/claude-plugin.ts';
 import { singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 
 export default class InitClaude extends WtxCommand<typeof InitClaude, ClaudeInstallation> {
   static override section = 'Set-up' as const;
-  static override summary = "Teach Claude Code wtx's commands, and register the MCP server";
+  static override summary = "Give Claude Code wtx's slash commands, skill and MCP server";
   static override description =
-    'Both apply to all of your projects. Run it again after an upgrade. A skill or a server entry that you have edited is kept.';
-  static override examples = ['wt init claude', 'wt init claude --dry-run'];
+    'They apply to all of your projects. Run it again after an upgrade. A file or a server entry that you have edited is kept.';
+  static override examples = ['wt init claude', 'wt init claude --worktrees', 'wt init claude --dry-run'];
+  static override flags = {
+    worktrees: Flags.boolean({
+      allowNo: true,
+      summary:
+        'Have claude --worktree create and remove through wtx, or stop that. The choice is remembered.',
+    }),
+  };
 
   protected perform(): Promise<ClaudeInstallation> {
-    return installIntoClaude(this.context);
+    return installIntoClaude(this.context, { ...claudePluginContent(), worktrees: this.flags.worktrees });
   }
 
-  protected override render({ skill, server }: ClaudeInstallation): string {
+  protected override render({ skill, server, plugin }: ClaudeInstallation): string {
+    const keptFiles = plugin.kept.map((file) => this.describe('file', { file, status: 'kept' }, 'delete it'));
+    const isNew = plugin.status === 'added' && !this.context.dryRun;
     return [
+      ...(plugin.status === 'kept' ? [] : [this.describe('plugin', plugin, '')]),
+      ...keptFiles,
       this.describe('skill', skill, 'delete that file'),
       this.describe('MCP server', server, 'run `claude mcp remove --scope user wtx`'),
+      ...(plugin.worktrees
+        ? [`claude --worktree ${this.context.dryRun ? 'would go' : 'goes'} through wtx.`]
+        : []),
+      ...(isNew ? ['In a new Claude Code session, type: /wt:start <ticket>'] : []),
     ].join('\n');
   }
 

@@ -31,7 +31,7 @@ export {
   type AgentChoice,
   type WorktreeAgent,
 } from './choose-agents.ts';
-export { readBriefStatus, type BriefStatus } from './status/brief-status.ts';
+export { locateBranchData, readBriefStatus, type BriefStatus } from './status/brief-status.ts';
 export {
   isClosingMessage,
   splitOffList,
@@ -45,6 +45,15 @@ export { recordWorkVerified, wasAgentCutOff, whereAgentRuns } from './launch/cla
 export { whyAnswerIsBlocked } from './commit-guard/blocked-answers.ts';
 export { whyCommandIsBlocked } from './commit-guard/blocked-commands.ts';
 export { findDiscardedWork } from './commit-guard/discarding-commands.ts';
+export {
+  APPROVABLE_COMMANDS,
+  forgetTypedApproval,
+  recordTypedApproval,
+  TYPED_APPROVAL_FILE,
+  type ApprovableCommand,
+  type GuardedWorktree,
+  type TypedCommand,
+} from './commit-guard/typed-approval.ts';
 export { parseShellCommands } from './commit-guard/parse-shell.ts';
 export { usesTmuxByDefault } from './launch/default-mode.ts';
 export { describeAgentReason, formatClockTime } from './status/describe-reason.ts';

@@ -6,6 +6,8 @@ export type AgentHookEvent = AgentHookFacts & {
   /** The socket on which the session takes messages. */
   inbox: string | null;
   isFromSubagent: boolean;
+  /** The same for every event from one prompt to the next, and never used again. */
+  turnId?: string;
 };
 
 export type AgentHookFacts =

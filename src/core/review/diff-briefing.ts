@@ -31,13 +31,8 @@ export async function withDiffBriefing<T>(
   work: (briefing: DiffBriefing) => Promise<T>,
 ): Promise<T> {
   const masked = await maskSecretsInDiff(repo.commonDir, files);
-  const ordered = masked.toSorted(
-    (a, b) => Number(isGeneratedFile(a.path)) - Number(isGeneratedFile(b.path)),
-  );
-  const sections = ordered.map((file) => [
-    `=== ${describeFile(file)}`,
-    ...(file.unread ? ['(content not shown)'] : numberedLines(file)),
-  ]);
+  const ordered = withGeneratedLast(masked);
+  const sections = ordered.map(sectionOf);
   const lines = sections.flat();
   const whole = lines.join('\n');
   const facts = {
@@ -56,6 +51,24 @@ export async function withDiffBriefing<T>(
     ].join('\n\n');
     return work({ ...facts, alsoReads: [folder], text });
   });
+}
+
+/** The briefing's text alone, for files whose secrets are masked already. */
+export function describeDiffForAgent(
+  files: readonly FileDiff[],
+  { withLines }: { withLines: boolean },
+): string {
+  const ordered = withGeneratedLast(files);
+  if (!withLines || files.length === 0) return ordered.map(describeFile).join('\n');
+  return [LEGEND, '', ...ordered.flatMap(sectionOf)].join('\n');
+}
+
+function withGeneratedLast(files: readonly FileDiff[]): FileDiff[] {
+  return files.toSorted((a, b) => Number(isGeneratedFile(a.path)) - Number(isGeneratedFile(b.path)));
+}
+
+function sectionOf(file: FileDiff): string[] {
+  return [`=== ${describeFile(file)}`, ...(file.unread ? ['(content not shown)'] : numberedLines(file))];
 }
 
 function tableOfContents(files: readonly FileDiff[], sections: readonly string[][]): string {

@@ -8,8 +8,8 @@ export {
   saveLastReview,
   type BranchReview,
 } from './branch-review.ts';
-export { withoutDeniedContent } from './denied-files.ts';
-export { withDiffBriefing } from './diff-briefing.ts';
+export { findFilesDeniedToAgents, withoutDeniedContent } from './denied-files.ts';
+export { describeDiffForAgent, withDiffBriefing } from './diff-briefing.ts';
 export { filterAndMergeReports } from './filter-reports.ts';
 export {
   describeFilteredFinding,

@@ -1,5 +1,6 @@
 import { isBlobMode, sidesOf, type FileDiff } from '../../git/diff.ts';
 import { MOST_FILE_BYTES, readBlobSizes, streamBlobs } from '../../git/stream-blobs.ts';
+import type { Variables } from '../../system/child-environment.ts';
 import { decodeText } from '../../system/decode-text.ts';
 import { findSecretsInText, joinOverlapping } from './find-in-text.ts';
 import { findEnvironmentValues, KEY_FILE_KIND, kindOfSecretFile } from './secret-files.ts';
@@ -14,7 +15,11 @@ export async function maskSecrets(text: string): Promise<string> {
  * The files with every secret masked, in added, removed and unchanged lines. Both versions of a file are scanned
  * whole, because a hunk may show the middle of a private key and not its header.
  */
-export async function maskSecretsInDiff(cwd: string, files: readonly FileDiff[]): Promise<FileDiff[]> {
+export async function maskSecretsInDiff(
+  cwd: string,
+  files: readonly FileDiff[],
+  objects?: Variables,
+): Promise<FileDiff[]> {
   const masked = [...files];
   const sides = files
     .flatMap((file, index) =>
@@ -22,11 +27,11 @@ export async function maskSecretsInDiff(cwd: string, files: readonly FileDiff[])
     )
     .filter(({ mode }) => isBlobMode(mode));
   const sizes = await readBlobSizes(
-    { cwd },
+    { cwd, objects },
     sides.map(({ object }) => object),
   );
   const shown = sides.filter(({ object }) => (sizes.get(object) ?? 0) <= MOST_FILE_BYTES);
-  for await (const [{ index, side }, bytes] of streamBlobs({ cwd }, shown)) {
+  for await (const [{ index, side }, bytes] of streamBlobs({ cwd, objects }, shown)) {
     const [file, text] = [masked[index], decodeText(bytes)];
     if (file === undefined || text === null) continue;
     // A file that was renamed from `.env`, or to it, is masked as one on both sides.

@@ -2,6 +2,7 @@ import { finished } from 'node:stream/promises';
 import type { Context } from '../../core/project/index.ts';
 import { interruption } from '../../system/interruption.ts';
 import { ticketTools } from './ticket-tools.ts';
+import { workTools } from './work-tools.ts';
 import { worktreeTools } from './worktree-tools.ts';
 
 const INSTRUCTIONS =
@@ -14,7 +15,7 @@ export async function serveMcp(context: Context, version: string): Promise<void>
     import('./transport.ts'),
   ]);
   const server = new McpServer({ name: 'wtx', version }, { instructions: INSTRUCTIONS });
-  for (const register of [...ticketTools, ...worktreeTools]) register(server, context);
+  for (const register of [...ticketTools, ...worktreeTools, ...workTools]) register(server, context);
   await server.connect(new LineTransport(process.stdin, process.stdout));
   await finished(process.stdin, { signal: interruption, writable: false }).catch(() =>
     process.stdin.destroy(),

@@ -4,7 +4,7 @@ import { AGENT_FOLDER_VARIABLE, AGENT_LAUNCH_VARIABLE, readAgentReport } from '.
 import { awaitAnswer, closeAllRequests, closeFinishedRequest, openRequest } from './answer-requests.ts';
 import { noteWhoAsks, runGatesAfterTurn } from './gates-after-turn.ts';
 import { guardAnswers } from './guard-answers.ts';
-import { guardCommits } from './guard-commits.ts';
+import { endApproval, guardCommits } from './guard-commits.ts';
 import { noteOverlap } from './note-overlap.ts';
 import type { HookedAgent, HookReaction } from './reaction.ts';
 import { collectMessages, ringForWaitingMessages, takeMessages, watchMailbox } from './receive-messages.ts';
@@ -43,9 +43,9 @@ const REACTIONS: { [Kind in EventKind]: readonly HookReaction<Kind>[] } = {
 
   shows_dialog: [],
 
-  turn_ended: [saveAfterTurn, closeAllRequests, ringForWaitingMessages, runGatesAfterTurn],
+  turn_ended: [endApproval, saveAfterTurn, closeAllRequests, ringForWaitingMessages, runGatesAfterTurn],
 
-  turn_failed: [saveAfterTurn, closeAllRequests, ringForWaitingMessages],
+  turn_failed: [endApproval, saveAfterTurn, closeAllRequests, ringForWaitingMessages],
 
   checks_mailbox: [wakeForMessage],
 

@@ -1,10 +1,12 @@
 // Shows a worktree's own work, committed or not. The files are read through a copy of the index into a throwaway
 // object store, so it takes none of git's locks and leaves nothing of them in the repository.
+import { resolve } from 'node:path';
 import { findOwnWorkBase } from '../../core/branches/index.ts';
 import { takeSnapshot } from '../../core/checkpoints/index.ts';
 import { findFilesAfter } from '../../core/history/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { pickLinkedWorktree, resolveWorktree } from '../../core/worktrees/index.ts';
+import { readDiff, type FileDiff } from '../../git/diff.ts';
 import { showDiffInPager, type DiffView } from '../../git/pager.ts';
 import { withScratchObjects } from '../../git/snapshots.ts';
 import { listChanges } from '../../git/status.ts';
@@ -24,6 +26,7 @@ import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { decodeBytePath } from '../../system/byte-paths.ts';
 import type { Variables } from '../../system/child-environment.ts';
 import { refused } from '../../system/errors.ts';
+import { isWithin } from '../../system/files.ts';
 import { singleLine, truncateList } from '../../system/text.ts';
 
 export interface DiffOptions {
@@ -73,6 +76,41 @@ export async function diffWorktree(project: Project, options: DiffOptions = {}):
     const added = large.filter(({ reason }) => reason === 'large' || reason === 'unreadable');
     files.push(...added.map((each): SnapshotChange => ({ path: each.path, status: 'added' })));
     return { path, branch, base: start.base, since: since ?? null, files, leftOut };
+  });
+}
+
+export interface WorkLines extends Pick<DiffResult, 'path' | 'branch' | 'base'> {
+  files: FileDiff[];
+  /** Says of each untracked file that was not read why. */
+  leftOut: string[];
+}
+
+/** The same work line by line, as an agent may see it. `paths` are files and folders, from the top of the worktree. */
+export async function readWorkLines(
+  project: Project,
+  { target, paths = [] }: Pick<DiffOptions, 'target' | 'paths'>,
+): Promise<WorkLines> {
+  const [{ withoutDeniedContent }, { maskSecretsInDiff }] = await Promise.all([
+    import('../../core/review/index.ts'),
+    import('../../core/secrets/index.ts'),
+  ]);
+  const worktree = await resolveWorktree(project, target);
+  const { path, branch } = worktree;
+  const isWanted = (file: string): boolean =>
+    paths.length === 0 || paths.some((each) => isWithin(resolve(path, each), resolve(path, file)));
+  return withScratchObjects(project.repo, async (objects) => {
+    const present = await takeSnapshot(path, objects);
+    const { tree, base } = await findOwnWorkBase(project, worktree, present);
+    // The paths are applied afterwards, so that a denied file is still known by its old name after a rename.
+    let diff = await readDiff(path, tree, present.files, objects);
+    // The rules of the worktree that asks count as well.
+    for (const checkout of new Set([path, project.repo.currentPath ?? path]))
+      diff = await withoutDeniedContent(project, diff, checkout);
+    const wanted = diff.files.filter((file) => isWanted(file.path) || isWanted(file.oldPath));
+    const leftOut = present.leftOut
+      .filter((each) => isWanted(decodeBytePath(each.path)))
+      .map(describeLeftOut);
+    return { path, branch, base, files: await maskSecretsInDiff(path, wanted, objects), leftOut };
   });
 }
 

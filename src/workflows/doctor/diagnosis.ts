@@ -2,7 +2,16 @@ import { isInterruption, messageOf, WtxError } from '../../system/errors.ts';
 
 export interface Diagnosis {
   name:
-    'git' | 'settings' | 'remotes' | 'shell' | 'claude' | 'sandbox' | 'credentials' | 'data' | 'leftovers';
+    | 'git'
+    | 'settings'
+    | 'remotes'
+    | 'shell'
+    | 'plugin'
+    | 'claude'
+    | 'sandbox'
+    | 'credentials'
+    | 'data'
+    | 'leftovers';
   /** What to call the check, where that is not its `name`: the agent's check is `claude` for every agent. */
   label?: string;
   /** `warn` is worth fixing, but wtx works. `skipped` did not run, and is no pass. */

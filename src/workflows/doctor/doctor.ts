@@ -41,6 +41,7 @@ export { reportDamageUnless, storedFileKind, type StoredFileKind } from './store
 /** What only the front end can look at. */
 export interface DoctorProbes {
   shell(): Promise<DoctorFinding[]>;
+  plugin?(): Promise<DoctorFinding[]>;
   signIns(scope: TicketScope): Promise<SignIn[]>;
   storedFiles(repo: Project['repo'] | null): StoredFileKind[];
 }
@@ -86,6 +87,7 @@ async function runChecks(context: Context, probes: DoctorProbes): Promise<Doctor
     diagnose('shell', () => probes.shell()),
     diagnose('claude', async () => (scope ? diagnoseAgents(scope) : needsSettings)),
     diagnose('sandbox', async () => (scope ? checkSandboxes(scope) : needsSettings)),
+    diagnose('plugin', async () => (await probes.plugin?.()) ?? []),
     diagnose('credentials', async () =>
       scope
         ? [...(await probes.signIns(scope)).map(checkSignIn), ...(await checkChosenTracker(scope))]

@@ -10,6 +10,7 @@ import {
   readStoredRequest,
   TASK_FORMAT,
   USAGE_LIMIT_FORMAT,
+  TYPED_APPROVAL_FILE,
 } from '../../core/agents/index.ts';
 import {
   FINISH_JOURNAL_FORMAT,
@@ -122,6 +123,7 @@ export function repositoryFileKinds(project: Project): StoredFileKind[] {
     readBy(`branches/*/${AGENT_REQUESTS_FOLDER}/*.json`, (file) =>
       reportDamageUnless(file, readStoredRequest(file) !== null),
     ),
+    withList(`branches/*/${TYPED_APPROVAL_FILE}`, 'flags'),
     withList(`branches/*/${AGENT_USAGE_FILE}`, 'conversations'),
     withList(`branches/*/${AGENT_GATES_FILE}`, 'output'),
     withList(`branches/*/${OVERLAP_NOTES_FILE}`, 'files'),

@@ -1,4 +1,4 @@
-import { isAgentAtWork, readWorktreeAgent } from '../../core/agents/index.ts';
+import { isAgentAtWork, isAgentTheCaller, readWorktreeAgent } from '../../core/agents/index.ts';
 import { forgeWords } from '../../core/forge/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import { revertInterruptedWrite } from '../../core/worktrees/index.ts';
@@ -66,7 +66,8 @@ async function whyWorktreeIsBusy({ project }: FixContext, worktree: Worktree): P
   if (worktree.isMissing) return 'its worktree is missing';
   if (worktree.operation !== null) return `a ${worktree.operation} is under way in its worktree`;
   const agent = await readWorktreeAgent(project, worktree);
-  if (agent !== null && isAgentAtWork(agent)) return 'its agent is at work';
+  // An agent that runs this command is waiting for it.
+  if (agent !== null && isAgentAtWork(agent) && !isAgentTheCaller(agent)) return 'its agent is at work';
   // Files that a killed run had half written would look like the user's edits.
   await revertInterruptedWrite(project, worktree.path);
   const changes = await listChanges(worktree.path);

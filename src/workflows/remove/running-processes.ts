@@ -4,7 +4,7 @@ import type { Project } from '../../core/project/index.ts';
 import type { Worktree } from '../../git/worktrees.ts';
 import { refused, WtxError } from '../../system/errors.ts';
 import { occupantsOf } from '../../system/folder-occupants.ts';
-import { listProcesses, type RunningProcess } from '../../system/process-table.ts';
+import { descendantsOf, listProcesses, type RunningProcess } from '../../system/process-table.ts';
 import { truncateList } from '../../system/text.ts';
 import type { CheckedRemoval } from './safety-checks.ts';
 
@@ -19,17 +19,47 @@ const END_AGENT_HINT =
   'Let it finish, then run the same command again. To end it now, run the same command with --end-agent';
 
 /** Refuses for the processes that wtx did not start. Otherwise it returns all that are running. */
-export async function refuseIfOccupied({ repo }: Project, worktree: Worktree): Promise<RunningProcess[]> {
+export async function refuseIfOccupied(project: Project, worktree: Worktree): Promise<RunningProcess[]> {
   const { occupants, table } = await occupantsOf(worktree.path, async (all) => {
-    const { agent, orphans, windows, spared } = await findAgentProcesses(repo, worktree, all);
+    const { agent, orphans, windows, spared } = await findAgentProcesses(project.repo, worktree, all);
+    const servers = await findServersOfCallingAgent(project, all);
     const inWindows = windows.flatMap(({ processes }) => processes);
-    return [...(agent?.main ?? []), ...(agent?.children ?? []), ...orphans, ...inWindows, ...spared];
+    return [
+      ...(agent?.main ?? []),
+      ...(agent?.children ?? []),
+      ...orphans,
+      ...inWindows,
+      ...spared,
+      ...servers,
+    ];
   });
   if (occupants.length === 0) return table;
   const names = occupants.map(({ program, pid }) => `${program} (process ${pid})`);
   throw refused('in_use', `${worktree.path} is in use by ${truncateList(names).join(', ')}.`, {
     hint: 'Stop what runs there, then run the same command again. remove, destroy and rename also take --ignore-running',
   });
+}
+
+/**
+ * The MCP servers of an agent that a person started and that now runs this wtx. They share its process group, whereas a
+ * background shell has its own. The agent is the first process above wtx that lacks the variable it gives its commands.
+ */
+async function findServersOfCallingAgent(
+  { services }: Project,
+  table: readonly RunningProcess[],
+): Promise<RunningProcess[]> {
+  const variable = services.definitions?.agents
+    .map(({ shellVariable }) => shellVariable)
+    .find((name) => name !== undefined && Boolean(process.env[name]));
+  if (variable === undefined) return [];
+  const unseen = new Map(table.map((running) => [running.pid, running]));
+  for (let above = unseen.get(process.ppid); above !== undefined; above = unseen.get(above.parent)) {
+    const { pid, group } = above;
+    if (!(await above.environment()).get(variable))
+      return pid === 1 ? [] : descendantsOf(table, [above]).filter((child) => child.group === group);
+    unseen.delete(pid);
+  }
+  return [];
 }
 
 /**

@@ -88,6 +88,7 @@ test.for([
   [['__complete', '--', 'fish', 'wt switch f'], ['launch-complete.cjs']],
   [['__hook', 'report', '1'], ['launch-agent-hook.cjs']],
   [['__hook', 'codex'], ['launch-codex-hook.cjs']],
+  [['__hook', 'report', 'plugin'], ['launch-plugin-hook.cjs']],
   [['__hook', 'usage'], ['launch-agent-usage.cjs']],
   [['switch', 'feat/a'], ['launch-switch.cjs']],
   [

@@ -1,3 +1,4 @@
+import { rmSync, symlinkSync } from 'node:fs';
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
 import fc from 'fast-check';
@@ -96,13 +97,73 @@ it('creates and lists worktrees, keeping hook output off the protocol', async ()
   expect(await call('create_worktree', { branch: 'a..b' })).toMatch(/^ERROR .*branch name/);
 });
 
+it("reads a worktree's status, plan, diff and overlaps, without secrets or denied files", async () => {
+  const box = new Sandbox();
+  const token = ['ghp', 'Zx81Qw7Lm3Nb5Vc9Kj2Hg4Fd6Sa0Pu1Yt8Re'].join('_');
+  const repo = box.repo({
+    '.claude/settings.json': '{"permissions": {"deny": ["Read(./private/**)"]}}',
+    'private/wages.txt': 'Ada earns 100\nand more\n',
+  });
+  repo.write({ '.git/info/exclude': '.wtx\n' });
+  const [a, b] = [await repo.create('a'), await repo.create('b')];
+  b.commit({ 'README.md': 'from b\n' });
+  a.commit({ 'README.md': 'from a\n' });
+  a.git('mv', 'private/wages.txt', 'moved.txt');
+  a.write({
+    '.wtx/plan.md': `- [x] Greet\n- [ ] Sign in with ${token}\n`,
+    'moved.txt': 'Ada earns 100\nand more\nstill\n',
+    'private/new.txt': 'Bob earns 200\n',
+    'src/key.js': `const key = '${token}';\n`,
+    'z-long.txt': 'a line of some length\n'.repeat(1000),
+  });
+  const before = a.git('status', '--porcelain');
+  const { call } = await connect(a);
+
+  const replies = {
+    status: await call('get_status'),
+    plan: await call('get_plan', { target: 'a' }),
+    diff: await call('get_diff'),
+    lastPage: await call('get_diff', { page: 2 }),
+    renamed: await call('get_diff', { paths: ['moved.txt'] }),
+    stat: await call('get_diff', { target: 'b', stat: true }),
+    overlaps: await call('list_overlaps', { target: 'a' }),
+    noPlan: await call('get_plan', { target: 'b' }),
+    unknown: await call('get_diff', { target: '--output=x' }),
+  };
+  expect(replies).toEqual({
+    status: expect.stringMatching(/Tasks: 1 of 2 done\n {2}- \[ \] Sign in with \*\*\*[^]*1 ahead/),
+    plan: expect.stringContaining('- [x] Greet\n- [ ] Sign in with ***'),
+    diff: expect.stringMatching(
+      /\+from a[^]*"private\/new.txt" \(added, a deny rule covers it\)[^]*\+const key = '\*\*\*'[^]*call get_diff with \{"page":2\}/,
+    ),
+    lastPage: expect.stringMatching(/1000 \+a line[^]*This is the end/),
+    renamed: expect.stringMatching(/1 file\.[^]*"moved.txt" \(renamed.*deny rule/),
+    stat: expect.stringMatching(/since main: 1 file\.\n"README.md" \(modified, \+1 -1\)$/),
+    overlaps: '`a`\n- `b` (commits would conflict): README.md',
+    noPlan: 'b has no plan.',
+    unknown: expect.stringMatching(/^ERROR .*--output=x/),
+  });
+  expect(Object.values(replies).join()).not.toMatch(new RegExp(`earns|${token}`));
+  expect(a.git('status', '--porcelain')).toBe(before);
+
+  repo.write({ 'private/tasks.txt': '- [ ] Raise what Ada earns\n' });
+  rmSync(a.at('.wtx/plan.md').path);
+  symlinkSync(repo.at('private/tasks.txt').path, a.at('.wtx/plan.md').path);
+  expect(await call('get_plan')).toMatch(/^ERROR .*link/);
+  expect(await call('get_status')).not.toContain('earns');
+});
+
 it('has only these tools, so that an agent cannot answer what it or another agent asks', async () => {
   const { client } = await connect(new Sandbox().repo());
   expect((await client.listTools()).tools.map(({ name }) => name).sort()).toEqual([
     'comment_on_ticket',
     'create_ticket',
     'create_worktree',
+    'get_diff',
+    'get_plan',
+    'get_status',
     'get_ticket',
+    'list_overlaps',
     'list_worktrees',
     'search_tickets',
     'update_ticket',

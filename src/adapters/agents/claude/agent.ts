@@ -11,6 +11,7 @@ import { claudeTranscriptHas, postToClaudeInbox } from './messages.ts';
 import { findDeniedFiles } from './rules/rules.ts';
 import { claudeObserver } from './observer.ts';
 import { checkClaudeSandbox } from './sandbox.ts';
+import { escapeLeadingSlash } from './typed-commands.ts';
 
 /** Each chooses another sign-in or provider than the stored one. */
 const ACCOUNT_VARIABLES = [
@@ -49,5 +50,7 @@ export function claudeAgent(scope: AgentScope, configured: AgentSetup = scope.se
 }
 
 function withSafePrompt<T extends { cwd: string; prompt?: string }>(run: T): T {
-  return run.prompt === undefined ? run : { ...run, prompt: escapeMentions(run.prompt, run.cwd) };
+  return run.prompt === undefined
+    ? run
+    : { ...run, prompt: escapeLeadingSlash(escapeMentions(run.prompt, run.cwd)) };
 }

@@ -24,8 +24,13 @@ export function readClaudeHookEvent(payload: unknown, job?: string): AgentHookEv
       conversation: id && transcript ? { id, transcript } : null,
       inbox: process.env.CLAUDE_CODE_MESSAGING_SOCKET ?? null,
       isFromSubagent: textField(payload, 'agent_id') !== null,
+      turnId: claudeTurnId(payload),
     }
   );
+}
+
+export function claudeTurnId(payload: unknown): string | undefined {
+  return textField(payload, 'prompt_id') ?? undefined;
 }
 
 export function claudeHookReply(payload: unknown, answer: AgentHookAnswer): HookReply {

@@ -7,7 +7,15 @@ import { readRunRules } from './rules/rules.ts';
 import { commandRules, withRunSettings, type ClaudeInvocation, type ClaudeSetup } from './run-settings.ts';
 
 /** The tools of `wt mcp` that change nothing. */
-const READING_TOOLS = ['get_ticket', 'search_tickets', 'list_worktrees'].map((tool) => `mcp__wtx__${tool}`);
+const READING_TOOLS = [
+  'get_ticket',
+  'search_tickets',
+  'list_worktrees',
+  'get_status',
+  'get_plan',
+  'get_diff',
+  'list_overlaps',
+].map((tool) => `mcp__wtx__${tool}`);
 /** What the note about another worktree's change tells an agent to run. */
 const DIFF_COMMANDS = ['wt diff', 'wtx diff'];
 const RULES_FOR_ANY_COMMENT = new Set([COMMENT_TOOL, 'mcp__wtx', 'mcp__wtx__*']);

@@ -34,8 +34,8 @@ export interface BriefStatus {
 
 /** Empty outside a worktree. It never throws: a file that cannot be read is left out. */
 export function readBriefStatus(directory: string): BriefStatus {
-  const place = unlessUnreadable(() => locateFromFiles(directory));
-  if (place === null)
+  const found = locateBranchData(directory);
+  if (found === null)
     return {
       ticket: null,
       branch: null,
@@ -46,13 +46,8 @@ export function readBriefStatus(directory: string): BriefStatus {
       othersWaiting: 0,
       othersBlocked: 0,
     };
+  const { place, folder: own } = found;
   const folders = unlessUnreadable(() => listBranchDataFolders(place)) ?? [];
-  // With no branch to go by, the record names the folder.
-  const named =
-    place.branch === null
-      ? folders.find((folder) => fieldOf(peekRecord(folder), 'path') === place.path)
-      : branchDataPath(place, place.branch);
-  const own = named && findAgentFolder(named, place.path);
   const record = own && peekRecord(own);
   const plan = unlessUnreadable(() => parsePlan(readFileSync(join(place.path, PLAN_FILE), 'utf8')));
   const agent = own ? peekAgentPresence(own) : null;
@@ -67,6 +62,22 @@ export function readBriefStatus(directory: string): BriefStatus {
     othersWaiting: waiting.length,
     othersBlocked: waiting.filter(({ reason }) => isBlockedReason(reason)).length,
   };
+}
+
+/** The worktree that a directory is in, and its branch's data folder, which need not exist. Null outside a worktree. */
+export function locateBranchData(
+  directory: string,
+): { place: NonNullable<ReturnType<typeof locateFromFiles>>; folder: string | undefined } | null {
+  const place = unlessUnreadable(() => locateFromFiles(directory));
+  if (place === null) return null;
+  // With no branch to go by, the record names the folder.
+  const named =
+    place.branch === null
+      ? unlessUnreadable(() => listBranchDataFolders(place))?.find(
+          (folder) => fieldOf(peekRecord(folder), 'path') === place.path,
+        )
+      : branchDataPath(place, place.branch);
+  return { place, folder: named && findAgentFolder(named, place.path) };
 }
 
 /** Looking first is several times quicker than failing to read. */

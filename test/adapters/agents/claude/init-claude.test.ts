@@ -1,19 +1,36 @@
-import { statSync } from 'node:fs';
+import { readdirSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { CLAUDE_SKILL_TEXT } from '../../../../src/adapters/agents/claude/install/skill-text.ts';
-import { withSkillDigest } from '../../../../src/adapters/agents/claude/install/skill.ts';
+import { slashCommandTexts } from '../../../../src/adapters/agents/claude/install/command-texts.ts';
+import {
+  DIGEST_NOTE,
+  withJsonDigest,
+  withMarkdownDigest,
+} from '../../../../src/adapters/agents/claude/install/managed-files.ts';
 import { readInvocation } from '../../../../src/cli/invocation.ts';
 import { ScriptedModel } from '../../../support/claude/model.ts';
 import { Sandbox } from '../../../support/sandbox.ts';
 import catalog from '../../../../dist/catalog.json' with { type: 'json' };
 
-const SKILL_FILE = '.claude/skills/wtx/SKILL.md';
+const PLUGIN = '.claude/skills/wtx';
+const SKILL_FILE = `${PLUGIN}/SKILL.md`;
 const statuses = ({ skill, server }) => [skill.status, server.status];
 
-test('the skill names only commands and flags that exist', () => {
-  const lines = CLAUDE_SKILL_TEXT.match(/(?<=`wtx )[^`]+/g)!.filter((line) => !line.startsWith('help'));
-  expect(lines.length).toBeGreaterThan(10);
-  for (const line of lines) {
+/** For tests of the files alone. It lists the plugin as Claude Code does. */
+function boxWithStandIn(enabled = true) {
+  const box = new Sandbox();
+  box.script('claude', `echo '[{"id": "wt@skills-dir", "enabled": ${enabled}}]'`);
+  return box;
+}
+
+test('the skill has every command, and it and the slash commands name only commands and flags that exist', async () => {
+  const box = boxWithStandIn(false);
+  expect((await box.root.wtx('init', 'claude')).stderr).toContain('claude plugin enable wt@skills-dir');
+  const skill = box.home.read(SKILL_FILE);
+  const commands = slashCommandTexts();
+  const lines = [skill, ...commands.map(([, text]) => text)]
+    .flatMap((text) => text.match(/(?<=`wtx )[^`]+/g)!)
+    .filter((line) => !line.startsWith('help'));
+  const named = lines.map((line) => {
     const { command, unknownFlags, positionals } = readInvocation(catalog, line.split(' '));
     expect({ line, runnable: command?.runnable, unknownFlags }).toEqual({
       line,
@@ -21,7 +38,77 @@ test('the skill names only commands and flags that exist', () => {
       unknownFlags: [],
     });
     if (!command!.variadic) expect(positionals.length, line).toBeLessThanOrEqual(command!.args.length);
+    return command!.name;
+  });
+  const visible = catalog.commands.filter(({ runnable, hidden }) => runnable && !hidden);
+  expect(visible.map(({ name }) => name).filter((name) => !named.includes(name))).toEqual([]);
+
+  for (const [name, text] of commands) {
+    const { unknownFlags } = readInvocation(catalog, [name, ...(text.match(/(?<=`)--?[a-z-]+/g) ?? [])]);
+    expect({ name, unknownFlags, hasInlineShell: /!`|`!/.test(text) }).toEqual({
+      name,
+      unknownFlags: [],
+      hasInlineShell: false,
+    });
   }
+});
+
+test("it upgrades 0.1.0's install and an older plugin, keeps edits, and doctor notices what is stale", async () => {
+  const box = boxWithStandIn();
+  const plugin = box.home.at(PLUGIN);
+  const diagnosis = async () =>
+    JSON.parse((await box.root.wtx('doctor', '--json')).stdout).checks.find(({ name }) => name === 'plugin');
+  box.home.write({
+    // The last line is as 0.1.0 wrote it.
+    [SKILL_FILE]: 'Older.\n<!-- wtx init claude updates this file until you edit it. e2da718ddcf977db -->\n',
+    '.claude.json': JSON.stringify({ mcpServers: { wtx: { command: 'wtx', args: ['mcp'] } } }),
+  });
+  expect(await diagnosis()).toMatchObject({ status: 'warn', fix: 'wt init claude' });
+  expect(await box.root.json('init', 'claude', '--worktrees')).toMatchObject({
+    skill: { status: 'updated' },
+    server: { status: 'present' },
+    plugin: { status: 'added', worktrees: true },
+  });
+
+  const edited = `${plugin.read('commands/commit.md')}Always add a haiku.\n`;
+  plugin.write({
+    'commands/commit.md': edited,
+    'commands/mine.md': 'Mine.\n',
+    'commands/retired.md': withMarkdownDigest('Retired.\n'),
+    'commands/start.md': withMarkdownDigest('Older.\n'),
+    '.claude-plugin/plugin.json': withJsonDigest(`{"name": "wt", "metadata": {"note": "${DIGEST_NOTE}"}}`),
+  });
+  expect((await box.root.json('init', 'claude')).plugin).toEqual({
+    file: plugin.path,
+    status: 'updated',
+    kept: [plugin.at('commands/commit.md').path],
+    worktrees: true,
+  });
+  expect({
+    commands: readdirSync(plugin.at('commands').path).join(' '),
+    commit: plugin.read('commands/commit.md'),
+    start: plugin.read('commands/start.md'),
+    version: JSON.parse(plugin.read('.claude-plugin/plugin.json')).version,
+  }).toEqual({
+    commands: 'commit.md finish.md fix.md mine.md review.md start.md status.md',
+    commit: edited,
+    start: expect.stringContaining('--plan-only'),
+    version: catalog.version,
+  });
+  expect(await diagnosis()).toMatchObject({ status: 'ok', message: expect.stringContaining('1 file') });
+
+  expect((await box.root.json('init', 'claude', '--no-worktrees')).plugin.worktrees).toBe(false);
+  const hooks = plugin.read('hooks/hooks.json').replace('Bash|', '');
+  expect(hooks).not.toContain('WorktreeCreate');
+  plugin.write({ 'hooks/hooks.json': hooks });
+  const { stdout, stderr } = await box.root.wtx('init', 'claude', '--worktrees', '--json');
+  expect({ plugin: JSON.parse(stdout).plugin, stderr, hooks: plugin.read('hooks/hooks.json') }).toMatchObject(
+    {
+      plugin: { status: 'kept', worktrees: false },
+      stderr: expect.stringContaining('claude --worktree is as it was'),
+      hooks,
+    },
+  );
 });
 
 test('Claude Code connects to the server and offers the skill, and keeps its other settings', async (context) => {
@@ -70,7 +157,7 @@ test("it updates what an older wtx wrote, and keeps what is the user's", async (
   });
 
   folder.write(
-    files(withSkillDigest('Older.\n'), { command: '/gone/node', args: ['/gone/bin/wtx.cjs', 'mcp'] }),
+    files(withMarkdownDigest('Older.\n'), { command: '/gone/node', args: ['/gone/bin/wtx.cjs', 'mcp'] }),
   );
   expect(statuses(await box.root.json('init', 'claude'))).toEqual(['updated', 'updated']);
   expect(JSON.parse(folder.read('.claude.json')).mcpServers.wtx).toMatchObject({
@@ -79,7 +166,7 @@ test("it updates what an older wtx wrote, and keeps what is the user's", async (
   });
 
   const skill = folder.read('skills/wtx/SKILL.md');
-  expect(skill).toContain(CLAUDE_SKILL_TEXT);
+  expect(skill).toContain('## Rules');
   for (const edited of [skill.replace('## Rules', '## My rules'), `${skill}Mine.\n`, 'Mine.\n']) {
     const own = files(edited, { command: 'wtx', args: ['mcp'], env: { WTX_PROFILE: 'work' } });
     folder.write(own);

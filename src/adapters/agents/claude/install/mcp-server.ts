@@ -3,11 +3,9 @@ import { resolve } from 'node:path';
 import * as z from 'zod';
 import { failed } from '../../../../system/errors.ts';
 import { readText } from '../../../../system/files.ts';
-import { findProgram } from '../../../../system/find-program.ts';
-import { selfCommand } from '../../../../system/installation.ts';
 import { runJob } from '../../../../system/process.ts';
 import { linesOf } from '../../../../system/text.ts';
-import type { ClaudeInstallStatus, InstalledFile } from './skill.ts';
+import type { ClaudeInstallStatus, InstalledFile } from './managed-files.ts';
 
 const NAME = 'wtx';
 const TIME_LIMIT_MS = 60_000;
@@ -22,20 +20,18 @@ const plainServer = z.strictObject({
 });
 
 /** For all of the user's projects. Claude Code makes the change, since running sessions write to that file too. */
-export async function registerMcpServer(claude: string, dryRun: boolean): Promise<InstalledFile> {
-  const file = resolve(process.env.CLAUDE_CONFIG_DIR || homedir(), '.claude.json');
-  const wanted = [...(await lastingCommand()), 'mcp'];
-  const status = statusOf(await registeredServer(file), wanted);
-  if (dryRun || status === 'present' || status === 'kept') return { file, status };
+export async function registerMcpServer(claude: string, wtx: readonly string[]): Promise<InstalledFile> {
+  const { file, status } = await inspectMcpServer(wtx);
+  if (status === 'present' || status === 'kept') return { file, status };
   if (status === 'updated') await runMcp(claude, ['remove', '--scope', 'user', NAME]);
-  await runMcp(claude, ['add', '--scope', 'user', NAME, '--', ...wanted]);
+  await runMcp(claude, ['add', '--scope', 'user', NAME, '--', ...wtx, 'mcp']);
   return { file, status };
 }
 
-/** The name outlasts an upgrade of Node, which moves the paths. npm's own additions to PATH last for one run. */
-async function lastingCommand(): Promise<readonly string[]> {
-  const found = await findProgram('wtx');
-  return found === null || found.includes('/node_modules/.bin/') ? selfCommand : ['wtx'];
+/** What `registerMcpServer` would do. */
+export async function inspectMcpServer(wtx: readonly string[]): Promise<InstalledFile> {
+  const file = resolve(process.env.CLAUDE_CONFIG_DIR || homedir(), '.claude.json');
+  return { file, status: statusOf(await registeredServer(file), [...wtx, 'mcp']) };
 }
 
 function statusOf(entry: unknown, wanted: readonly string[]): ClaudeInstallStatus {
