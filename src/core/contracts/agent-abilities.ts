@@ -33,6 +33,8 @@ export interface InactiveAbilities {
   /** A whole sentence. */
   reason: string;
   hint: string;
+  /** The agent asks about it as soon as it has a terminal. */
+  isAskedAtLaunch?: boolean;
 }
 
 export const EVERY_ABILITY: AgentAbilities = {

@@ -21,16 +21,16 @@ const guard = {
 };
 
 export const CODEX_HOOKS = {
-  'hooks.SessionStart': [{ hooks: [inform] }],
-  'hooks.UserPromptSubmit': [{ hooks: [inform] }],
+  'hooks.SessionStart': [named('remind of the task', inform)],
+  'hooks.UserPromptSubmit': [named('checkpoint', inform)],
   'hooks.PreToolUse': [
-    { matcher: SHELL_TOOL, hooks: [guard] },
-    { matcher: EDIT_TOOL, hooks: [inform] },
+    { matcher: SHELL_TOOL, ...named('commit guard', guard) },
+    { matcher: EDIT_TOOL, ...named('look for overlaps', inform) },
   ],
-  'hooks.PermissionRequest': [{ hooks: [{ ...report, timeout: WEEK_SECONDS }] }],
-  'hooks.PostToolUse': [{ hooks: [inform] }],
-  'hooks.Stop': [{ hooks: [{ ...report, timeout: WEEK_SECONDS }] }],
-  'hooks.SessionEnd': [{ hooks: [{ ...report, timeout: 3 }] }],
+  'hooks.PermissionRequest': [named('wait for wt send --allow', { ...report, timeout: WEEK_SECONDS })],
+  'hooks.PostToolUse': [named('check for messages', inform)],
+  'hooks.Stop': [named('checkpoint and quality gates', { ...report, timeout: WEEK_SECONDS })],
+  'hooks.SessionEnd': [named('last checkpoint', { ...report, timeout: 3 })],
 } satisfies CodexConfig;
 
 export const CODEX_HOOK_COUNT = Object.values(CODEX_HOOKS).flat().length;
@@ -38,4 +38,9 @@ export const CODEX_HOOK_COUNT = Object.values(CODEX_HOOKS).flat().length;
 export function hookVariables(isGuarded: boolean): Variables {
   const [node, wtx] = selfCommand;
   return { WT_NODE: node, WT_PROGRAM: wtx, [COMMIT_GUARD_VARIABLE]: isGuarded ? 'on' : 'off' };
+}
+
+/** Codex shows the name when the user reviews the hook, and while it runs. */
+function named(purpose: string, hook: CodexConfig): CodexConfig {
+  return { hooks: [{ ...hook, statusMessage: `wtx: ${purpose}` }] };
 }

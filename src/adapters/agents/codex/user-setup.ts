@@ -78,7 +78,7 @@ export async function readCodexUserSetup(command: string, cwd: string): Promise<
 export function abilitiesWithoutHooks({ hooks }: CodexUserSetup): InactiveAbilities | null {
   if (hooks === 'trusted') return null;
   const abilities = ['commitGuard', 'turnCheckpoints'] as const;
-  const loss = 'the commit guard, and the checkpoint and gates after each turn, are off';
+  const loss = 'it has no commit guard, and no checkpoint or gates after each turn';
   return hooks === 'off'
     ? {
         abilities,
@@ -87,6 +87,7 @@ export function abilitiesWithoutHooks({ hooks }: CodexUserSetup): InactiveAbilit
       }
     : {
         abilities,
+        isAskedAtLaunch: true,
         reason: `Until you trust wtx's hooks in Codex, ${loss}.`,
         hint: 'Codex asks once, in a terminal. Choose "Trust all and continue" in: wt open --agent codex',
       };

@@ -74,8 +74,8 @@ export async function claimLaunch(
   const reported = readAgentReport(folder)?.conversation.id;
   if (launch.setAside?.some((each) => each.agentName !== agentName && each.conversation.id === reported))
     await rm(join(folder, AGENT_REPORT_FILE), { force: true });
-  inspected?.warn();
   saveLastLaunch(worktree.path, folder, launch.launchId);
+  await inspected?.warn();
   return launch;
 }
 

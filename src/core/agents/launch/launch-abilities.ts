@@ -1,4 +1,5 @@
 // What the agent of one launch lacks. It is found out once, said to the person, and kept in the launch's record.
+import { sleep } from '../../../system/interruption.ts';
 import { readRecord } from '../../branches/index.ts';
 import { AGENT_ABILITIES, type AgentAbility } from '../../contracts/index.ts';
 import type { Project } from '../../project/index.ts';
@@ -11,11 +12,14 @@ import { agentFor, resolveAgent } from '../choice/resolve-agent.ts';
 import { readWorktreeTask, stageOf } from '../task.ts';
 import type { AgentMode, WorktreeKey } from './launch-record.ts';
 
+/** The agent's question covers the whole screen, so the person gets this long to read what to answer. */
+const READING_MS = 4000;
+
 export interface LaunchedAgent {
   agentName: string;
   lacks: AgentAbility[];
   /** Tells the person what they might otherwise count on. */
-  warn: () => void;
+  warn: () => Promise<void>;
 }
 
 /** Throws `agent_unable` for a launch that the agent is not fit for. */
@@ -34,12 +38,13 @@ export async function inspectAgentToLaunch(
   const lacking = [...listLackingAbilities(definition), ...(inactive?.abilities ?? [])];
   const missesGuard = !abilities.commitGuard && (await needsCommitGuard(project, worktree));
   const { ui } = project;
-  const warn = (): void => {
+  const warn = async (): Promise<void> => {
     if (inactive) ui.warn(inactive.reason, inactive.hint);
     if (missesGuard)
       ui.warn(`${displayName} has no commit guard, so nothing stops it from committing or pushing.`);
     if (mode === 'headless' && !abilities.cost)
       ui.note(`${displayName} reports no cost, so only the time limit holds.`);
+    if (inactive?.isAskedAtLaunch && mode === 'terminal' && ui.interactive) await sleep(READING_MS);
   };
   return { agentName: name, lacks: AGENT_ABILITIES.filter((ability) => lacking.includes(ability)), warn };
 }

@@ -77,7 +77,9 @@ export function statusOfLaunch(folder: string, launch: LaunchRecord): AgentStatu
   const { state, reason, pid, report } = agentPresence(folder, launch);
   const isAsking = isAskingReason(reason);
   const request = isAsking ? readPendingRequest(folder, launchId) : null;
-  const said = isAsking ? (request?.summary ?? report?.dialog?.summary) : report?.message;
+  const said = isAsking
+    ? (request?.summary ?? report?.dialog?.summary)
+    : (report?.message ?? launch.lastMessage);
   const message = reason === 'error' && report?.reason !== 'error' ? (ending?.failure ?? said) : said;
   const heldUpSince = isAsking && report?.reason === undefined ? heldUpAt : undefined;
   const limitEnd =

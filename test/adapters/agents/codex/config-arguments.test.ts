@@ -20,5 +20,5 @@ test.for(['plain', 'a.b "c" \\d', 'x"={enabled=true},"y', 'line\nline\0\x7f', 'æ
 );
 
 test("the hooks are the ones that users have trusted, since any change turns a headless run's guard off", () => {
-  expect(digest(...configArguments(CODEX_HOOKS)).slice(0, 12)).toMatchInlineSnapshot(`"993571dfa639"`);
+  expect(digest(...configArguments(CODEX_HOOKS)).slice(0, 12)).toMatchInlineSnapshot(`"83ff171a02c0"`);
 });

@@ -6,7 +6,7 @@ import { bash, soon } from '../../../workflows/send/fixtures.ts';
 import { TICK } from '../../../workflows/start/fixtures.ts';
 import { agentWorld, agentWorldWithTmux, IMPLEMENTER, START, write } from '../contract/world.ts';
 
-const NO_GUARD = /Until you trust wtx's hooks in Codex, the commit guard.* off/;
+const NO_GUARD = /Until you trust wtx's hooks in Codex, it has no commit guard/;
 const COMMIT = bash('git add -A && git commit -m sneaked');
 
 test('a headless run says that the guard is off, cannot commit, and is still counted and resumed', async (context) => {
