@@ -125,7 +125,7 @@ test('a remote that declines is quoted, and undo says what it pushed', async () 
   expect(declined.stdout).toContain('--keep-remote');
 
   remote.git('config', 'receive.denyDeletes', 'false');
-  expect((await repo.wtx('destroy', 'a', '--yes')).stdout).toContain(', the branch a and the remote branch.');
+  expect((await repo.wtx('destroy', 'a', '--yes')).stdout).toContain('the branch and the remote branch a.');
   expect((await repo.wtx('undo', '--push')).stdout).toContain('and pushed it again');
   expect(remote.branches()).toEqual(['a', 'main']);
 });
