@@ -34,3 +34,17 @@ test.for([
   expect((await running).exitCode).toBe(exitCode);
   await vi.waitFor(() => expect(isRunning(box.home.read('pid'))).toBe(false), { timeout: 10_000 });
 });
+
+test.for([
+  ['SIGINT', 130],
+  ['SIGKILL', undefined],
+] as const)("a checkout's filter does not outlive a wtx that gets %s", async ([signal, exitCode]) => {
+  const box = new Sandbox();
+  const repo = box.repo({ '.gitattributes': '*.txt filter=slow\n', 'a.txt': 'a\n' });
+  repo.git('config', 'filter.slow.smudge', 'echo $$ > "$HOME/pid"; exec sleep 60');
+  const running = repo.wtx('create', 'feat/a');
+  await vi.waitFor(() => expect(box.home.read('pid')).toMatch(/\d\n/), { timeout: 30_000 });
+  running.kill(signal);
+  expect((await running).exitCode).toBe(exitCode);
+  await vi.waitFor(() => expect(isRunning(box.home.read('pid'))).toBe(false), { timeout: 10_000 });
+});
