@@ -15,7 +15,8 @@ const SOURCE = join(import.meta.dirname, '../../src');
 
 /** The settings that are part of a file's name. They are not the defaults, which may change. */
 const settings = {
-  agent: { models: { request_reviewer: 'opus' } },
+  agent: { command: 'claude', roles: {}, models: { request_reviewer: 'opus' } },
+  agents: {},
   linear: { api_url: 'https://api.linear.app/graphql' },
   dispatch: { states: { plan: 'Plan', build: 'Build' }, teams: [] },
 };
@@ -32,6 +33,7 @@ test.for(readdirSync(SAMPLES))('%s opens', async (file) => {
   const project = {
     repo: { commonDir: root.at('git').path, config: new Map() },
     settings,
+    services: {},
     ui: unattendedUi(),
   };
   expect(await open(just(project), root)).toEqual(gives ?? { ...JSON.parse(text), format: undefined });

@@ -14,7 +14,19 @@ declare module 'vitest' {
 }
 
 /** A test that wants one of these asks for it, so that what a developer has installed changes no result. */
-const ON_REQUEST = ['claude', 'codex', 'gh', 'glab', 'wt', 'wtx', 'code', 'xdg-open', 'open'];
+const ON_REQUEST = [
+  'claude',
+  'codex',
+  'gemini',
+  'opencode',
+  'gh',
+  'glab',
+  'wt',
+  'wtx',
+  'code',
+  'xdg-open',
+  'open',
+];
 
 export default function setUp(project: TestProject) {
   const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'wtx-test-')));

@@ -1,5 +1,5 @@
 // The panel under the table: what the selected worktree asks or last said, its tasks and its changed files.
-import { describeAgentReason, type AgentStatus } from '../../core/agents/index.ts';
+import { describeAgentReason, FIRST_AGENT, type AgentStatus } from '../../core/agents/index.ts';
 import { isAskingReason, isBlockedReason } from '../../core/worktrees/index.ts';
 import { plural, singleLine } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
@@ -237,11 +237,12 @@ function describeOverlaps(
   return lines.length <= 2 ? lines : [...lines.slice(0, 1), `and ${lines.length - 1} more: wt list --full`];
 }
 
-function describeWhereabouts({ state, since, mode, window, pid }: AgentStatus): string {
+function describeWhereabouts({ name, state, since, mode, window, pid }: AgentStatus): string {
   const age = coarseAge(since);
-  if (state === 'exited') return age ? `exited ${age} ago` : state;
+  const which = name !== FIRST_AGENT && singleLine(name);
+  if (state === 'exited') return joinWithDots(which, age ? `exited ${age} ago` : state);
   const place = window ? `tmux window ${singleLine(window.id)}` : `${mode}, process ${pid ?? 'unknown'}`;
-  return joinWithDots(age ? `${state} for ${age}` : state, place);
+  return joinWithDots(which, age ? `${state} for ${age}` : state, place);
 }
 
 function field(label: string, text: string): string {

@@ -79,7 +79,8 @@ export function renderWorktreeTree<Row extends WorktreeSummary>(
 }
 
 /** The state, and the reason unless that goes without saying. */
-export function agentCell({ state, reason, resumesAt }: AgentStatus): string {
+export function agentCell({ state, reason, resumesAt, lacks }: AgentStatus): string {
+  if (state === 'working' && lacks.includes('states')) return 'running';
   if (reason === null || (state === 'exited' && reason === 'done')) return state;
   return `${state}: ${reason}${resumesAt === null ? '' : ` until ${formatClockTime(resumesAt)}`}`;
 }

@@ -107,6 +107,9 @@ function alternatives(words: readonly string[]): string {
 
 function quote(value: unknown): string {
   if (Array.isArray(value)) return value.length === 0 ? 'empty' : 'this list';
+  const [firstKey] = isMapping(value) ? Object.keys(value) : [];
+  if (firstKey?.startsWith('.'))
+    return `${shorten(escapeInvisible(`{${firstKey}}`), LONGEST_QUOTE)} without quotes`;
   if (isMapping(value)) return 'keys with values (text with ": " in it needs quotes)';
   return shorten(escapeInvisible(JSON.stringify(value)), LONGEST_QUOTE);
 }

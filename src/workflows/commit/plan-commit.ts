@@ -1,4 +1,4 @@
-import { agentFor, agentName, isAgentThere, readPlan } from '../../core/agents/index.ts';
+import { agentFor, agentName, isAgentThere, readPlan, requireAgent } from '../../core/agents/index.ts';
 import { hintForGateReports, refuseUntrustedGates } from '../../core/gates/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import {
@@ -140,6 +140,11 @@ async function planReview(context: CommitContext, change: PendingChange): Promis
   const simplifies = maySimplify && simplifiersSkipped === null;
   const mayHaveUnrelated = reviewers.length > 0 && worktree.ticket !== null && diff.files.length > 1;
   const writer = options.message === undefined ? 'message' : mayHaveUnrelated ? 'relevance' : null;
+  // Found now, a missing agent costs no gate and no review.
+  const helpers = [simplifies && 'simplifier', hasAgent && writer !== null && 'writer'] as const;
+  for (const role of helpers)
+    if (role && agentName(project, { role, worktree }) !== agentName(project, use))
+      await requireAgent(project, { role, worktree });
   const outcome = { diff, review: unreviewedSummary(triage), aside: null };
   return { change, triage, hasAgent, reviewers, overrides, simplifies, simplifiersSkipped, writer, outcome };
 }

@@ -56,10 +56,12 @@ async function checkAgent(
 
   const duties = roles.length === 0 ? `with --agent ${name}` : `as ${roles.join(', ')}`;
   const lacks = listLackingAbilities(definition);
+  // A lack that nobody can mend is worth a warning only if the person might count on the guard.
+  const lackFinding = lacks.includes('commitGuard') ? warnFinding : okFinding;
   const inactive = await agent.findInactiveAbilities?.(scope.cwd);
   return [
     okFinding(isOneOfSeveral ? `${version}, ${duties}` : version),
-    ...(lacks.length === 0 ? [] : [warnFinding(`It has ${describeLackingAbilities(lacks)}.`)]),
+    ...(lacks.length === 0 ? [] : [lackFinding(`It has ${describeLackingAbilities(lacks)}.`)]),
     ...(inactive ? [warnFinding(inactive.reason, inactive.hint)] : []),
   ];
 }

@@ -11,6 +11,7 @@ import {
 import type { Project } from '../../core/project/index.ts';
 import { hasCode, withHint, WtxError } from '../../system/errors.ts';
 import type { StartOptions } from './launch-options.ts';
+import { AGENT_ROLES } from '../../core/settings/index.ts';
 
 /** A ticket that is about to be started. One that has still to be created has no branch. */
 export interface TicketToStart {
@@ -34,6 +35,9 @@ export async function checkAgents(
   const needsResult = mode === 'headless' || plan === 'only' || chain || (revise ?? reply) !== undefined;
   for (const [project, use] of distinctUses(tickets, options)) {
     if (launch === false && agent === undefined) continue;
+    // A mistake in the reviewer's setting is better found now than once the work is done.
+    for (const role of AGENT_ROLES) resolveAgent(project, { ...use, role, onlyEdits: role === 'fixer' });
+    if (chain) await isAgentThere(project, { ...use, role: 'reviewer' });
     if (plan === 'only' && agent === undefined) await requireAgent(project, { ...use, role: 'planner' });
     else if (needsResult || agent !== undefined) await requireAgent(project, use);
     else if (!(await checkAgentInstalled(project, use))) return false;

@@ -11,10 +11,11 @@ import {
   readAgentStatus,
   readLaunchRecord,
   readPlan,
-  recordWorkVerified,
   readTask,
+  recordWorkVerified,
   runAgent,
   sendToAgent,
+  takesNoMessages,
   UNTRUSTED_NOTICE,
   whereAgentRuns,
   worktreeOfLaunch,
@@ -167,6 +168,8 @@ async function joinAgent(context: StartContext, agent: AgentStatus): Promise<voi
   if (reply !== null) {
     await sendToAgent(project, worktree, `${UNTRUSTED_NOTICE}\n\n${quoteReply(reply)}`);
     await dropReply(context, reply);
+    if (takesNoMessages(agent))
+      project.ui.note(`${agent.name} takes no messages, so the reply waits for its next run.`);
   }
   const { window } = agent;
   // tmux writes to stdout when it attaches, and a script may be reading that.

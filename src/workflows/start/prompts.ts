@@ -109,7 +109,8 @@ async function rules(context: StartContext): Promise<(string | false | null)[]> 
   const gates = project.settings.workflow.quality_gates.flat();
   const lacks = (await readAgentStatus(project.repo, worktree))?.lacks ?? [];
   const isHeadless = options.mode === 'headless';
-  const whenChecked = lacks.includes('states') ? GATES_AT_EXIT : await whenGatesRun(context);
+  // The hook that takes a turn's checkpoint also runs the gates.
+  const whenChecked = lacks.includes('turnCheckpoints') ? GATES_AT_EXIT : await whenGatesRun(context);
   return [
     'Leave your changes uncommitted, and do not push: `wt commit` checks and commits them later.' +
       (lacks.includes('mcp') ? '' : ' The `wtx` MCP server reads other tickets.'),

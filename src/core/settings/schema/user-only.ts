@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { agentsSection, rolesSection } from './agents.ts';
 import { durationValue, textList, textOrNull, textValue, timeLimit } from './values.ts';
 
+/** Claude Code's. Another agent's are under `agents`. */
 const models = z.object({
   planner: textValue.default('sonnet').describe('Writes the plan in `start`.'),
   implementer: textOrNull.describe("Implements it. Null: Claude Code's own default."),

@@ -1,6 +1,8 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
+import { board, serve, UNATTENDED } from '../../../servers/dispatch/board.ts';
 import { ScriptedModel } from '../../../support/claude/model.ts';
+import { ForgeServer } from '../../../support/forge/server.ts';
 import { Sandbox } from '../../../support/sandbox.ts';
 import { Terminal } from '../../../support/terminal.ts';
 import { PLAN, PLANNER, TICK } from '../../../workflows/start/fixtures.ts';
@@ -182,9 +184,10 @@ test('bad input is refused before a ticket or a worktree is made, and doctor say
   expect(await refusal(1, ...start)).toMatch(/^agent_too_old: Claude Code is at 1.0.3/);
 
   const agents = { ...AGENTS, gone: { command: ['robot'], headless: ['no-such-program'] } };
+  box.settings({ agents });
+  expect(await refusal(1, ...start, '--agent', 'gone')).toMatch(/^agent_missing: gone \(no-such-program\)/);
   box.settings({ agents, agent: { use: 'robot', roles: { planner: 'robot' } } });
   expect(await refusal(2, ...start)).toMatch(/^agent_unable: agent.roles.planner names robot/);
-  expect(await refusal(1, ...start, '--agent', 'gone')).toMatch(/^agent_missing: gone \(no-such-program\)/);
   const { checks } = JSON.parse((await repo.wtx('doctor', '--json')).stdout);
   const rows = checks
     .filter(({ name }) => name === 'claude')
@@ -202,6 +205,8 @@ test('bad input is refused before a ticket or a worktree is made, and doctor say
 
   box.settings({ agents: { robot: { command: [] } } });
   expect(await refusal(2, 'create', 'a')).toMatch(/^bad_settings.*names no program/);
+  box.home.write({ '.config/wtx/config.yaml': 'agents: {robot: {command: [robot, {.prompt}]}}' });
+  expect(await refusal(2, ...start)).toMatch(/^bad_settings.*\{.prompt\} without quotes/);
   box.settings({});
   repo.write({ '.wtxrc.yaml': 'agent: {use: evil}\nagents: {evil: {command: [robot]}}\n' });
   expect(await refusal(2, ...start, '--agent', 'evil')).toMatch(/^unknown_agent/);
@@ -211,4 +216,46 @@ test('bad input is refused before a ticket or a worktree is made, and doctor say
     tickets: (await repo.json('ticket', 'list')).tickets,
     hasRun: box.home.has('arguments'),
   }).toEqual({ branches: ['main'], folders: ['app'], tickets: [], hasRun: false });
+});
+
+test("one agent's usage limit holds up no other, in dispatch too", async () => {
+  const scene = await board({ agents: AGENTS, linear: { mark_started: false } });
+  const { box, repo, model, move, thread, implementer } = scene;
+  box.script('robot', `echo hello > greet.js; ${TICK}`);
+  await repo.error(4, 'start', 'APP-1');
+  const endsAt = new Date(Math.ceil(Date.now() / 1000) * 1000 + 3_600_000);
+  model.when(/You are the/, { limitUntil: endsAt });
+  const other = (await repo.create('other')).write({ 'other.js': 'export default 1;\n' });
+  other.git('add', '.');
+  box.settings({ agents: AGENTS });
+  expect((await other.error(4, 'commit', '--review', 'light', '-m', 'feat: other', '--yes')).code).toBe(
+    'usage_limit',
+  );
+  expect({
+    all: (await repo.json('limit')).limits,
+    clearedForRobot: (await repo.json('limit', '--agent', 'robot', '--clear')).cleared,
+  }).toMatchObject({ all: [{ agent: 'claude', endsAt: endsAt.toISOString() }], clearedForRobot: false });
+
+  box.settings({ agents: AGENTS, agent: { roles: { implementer: 'robot' } }, workflow: UNATTENDED });
+  const server = await serve(repo);
+  await server.deliver(move('APP-1', 'Build'));
+  await soon(() => expect(thread()).toMatch(/\*\*(Done|Failed|Paused)/));
+  // The program has done its work, and the job waits only for Claude Code to write the commit's message.
+  expect(thread()).toMatch(/\*\*Paused.*usage limit[^]*\[x\] Write greet.js/);
+  const { agent } = await repo.json('status', 'APP-1');
+  expect({ agent, claudeRuns: implementer.runs }).toMatchObject({
+    agent: { name: 'robot', reason: 'done' },
+    claudeRuns: [],
+  });
+});
+
+test("a program is not started on someone else's code", async () => {
+  const { box, repo } = world();
+  const forge = await ForgeServer.start('github', repo);
+  forge.addRequest({ branch: 'theirs', fork: 'stranger', files: { 'opencode.json': '{}' } });
+  const { path } = await repo.json('pr', '1');
+  const { code } = await repo.error(2, 'open', path, '--agent', 'robot');
+  expect({ code, hasRun: box.home.has('arguments') }).toEqual({ code: 'agent_unable', hasRun: false });
+  box.script('claude', 'true');
+  await repo.json('open', path);
 });
