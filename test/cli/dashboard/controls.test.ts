@@ -27,6 +27,8 @@ function row(branch: string, request: object | null = null, agentFields = {}) {
   };
   const since = new Date().toISOString();
   const agent = {
+    name: 'claude',
+    lacks: [],
     state: 'waiting',
     reason: asked?.kind ?? 'done',
     request: asked,

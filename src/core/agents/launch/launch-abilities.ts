@@ -11,6 +11,7 @@ import {
 import { agentFor, resolveAgent } from '../choice/resolve-agent.ts';
 import { readWorktreeTask, stageOf } from '../task.ts';
 import type { AgentMode, WorktreeKey } from './launch-record.ts';
+import { warnOnce } from '../../ui/index.ts';
 
 /** The agent's question covers the whole screen, so the person gets this long to read what to answer. */
 const READING_MS = 4000;
@@ -39,11 +40,11 @@ export async function inspectAgentToLaunch(
   const missesGuard = !abilities.commitGuard && (await needsCommitGuard(project, worktree));
   const { ui } = project;
   const warn = async (): Promise<void> => {
-    if (inactive) ui.warn(inactive.reason, inactive.hint);
+    if (inactive) warnOnce(ui, inactive.reason, inactive.hint);
     if (missesGuard)
-      ui.warn(`${displayName} has no commit guard, so nothing stops it from committing or pushing.`);
+      warnOnce(ui, `${displayName} has no commit guard, so nothing stops it from committing or pushing.`);
     if (mode === 'headless' && !abilities.cost)
-      ui.note(`${displayName} reports no cost, so only the time limit holds.`);
+      warnOnce(ui, `${displayName} reports no cost, so only the time limit holds.`);
     if (inactive?.isAskedAtLaunch && mode === 'terminal' && ui.interactive) await sleep(READING_MS);
   };
   return { agentName: name, lacks: AGENT_ABILITIES.filter((ability) => lacking.includes(ability)), warn };
