@@ -16,7 +16,7 @@ const SLASH_COMMANDS: Readonly<Record<string, SlashCommand>> = {
     description: 'Plan a ticket in a worktree of its own, and implement it in this session',
     argumentHint: '<ticket ID, URL or description>',
     steps: [
-      'Run `wtx start <arguments> --plan-only --json`. A description is one argument. With none, ask which ticket.',
+      'Run `wtx start <arguments> --plan-only --json`. A description is one argument. With none, ask which ticket. If I gave `--no-plan`, use `--no-launch` in place of `--plan-only`.',
       "If `stage` is `awaiting_approval`, show `plan` and ask with AskUserQuestion whether I approve it. For a change, run the command again with `ticket` and `--revise '<my words>'`. Answer the planner's `questions` with `--reply '<my words>'`.",
       'Once I approve, run `wtx start <ticket> --no-launch --yes --json`.',
       'If `agent.state` is `working` or `waiting` and you are not in `path`, say so and stop: another agent has this ticket.',
