@@ -3,6 +3,7 @@ import { renderPlannedSteps, WtxCommand } from '../cli/base-commands/wtx-command
 import { allowSecretFlag, endAgentFlag } from '../cli/flags.ts';
 import { renderBatchResult } from '../cli/render/finish-batch.ts';
 import { renderFinishAbort, renderFinishResult } from '../cli/render/finish.ts';
+import { MERGE_METHODS } from '../core/settings/index.ts';
 import { badUsage, EXIT_CODES } from '../system/errors.ts';
 import {
   abortFinish,
@@ -51,7 +52,7 @@ export default class Finish extends WtxCommand<typeof Finish, FinishCommandResul
     }),
     merge: Flags.option({
       summary: 'How to merge, in place of ship.merge',
-      options: ['squash', 'merge', 'rebase'] as const,
+      options: MERGE_METHODS,
     })(),
     into: Flags.string({ summary: 'The branch to merge into', helpValue: '<branch>' }),
     review: Flags.boolean({ summary: "Add the agents' review to the checks" }),

@@ -15,8 +15,7 @@ export interface HttpReply {
   body: Buffer;
 }
 
-/** A proxy cannot reach this machine's own servers, and would see a token that goes to one over plain HTTP. */
-const LOOPBACK = ['localhost', '127.0.0.1', '[::1]'];
+export const LOOPBACK_HOSTS: readonly string[] = ['localhost', '127.0.0.1', '[::1]'];
 let fetchReady: Promise<void> | undefined;
 let tuneProcess: (() => Promise<void>) | undefined;
 
@@ -66,7 +65,8 @@ async function honourProxy(): Promise<void> {
   const exceptions = process.env.no_proxy ?? process.env.NO_PROXY ?? '';
   if (exceptions.trim() === '*') return;
   const { EnvHttpProxyAgent, setGlobalDispatcher } = await import('undici');
-  const noProxy = [exceptions, ...LOOPBACK].join(',');
+  // A proxy cannot reach this machine's own servers, and would see a token that goes to one over plain HTTP.
+  const noProxy = [exceptions, ...LOOPBACK_HOSTS].join(',');
   setGlobalDispatcher(new EnvHttpProxyAgent({ httpProxy, httpsProxy, noProxy }));
 }
 

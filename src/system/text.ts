@@ -15,6 +15,11 @@ export function singleLine(text: string): string {
   return printable(text).replace(/\s+/g, ' ').trim();
 }
 
+/** Forges and trackers ignore letter case in the names of people, labels, states and teams. */
+export function sameName(first: string, second: string): boolean {
+  return first.toLowerCase() === second.toLowerCase();
+}
+
 export function linesOf(text: string): string[] {
   return text.split(/\r?\n/).filter((line) => line.trim() !== '');
 }

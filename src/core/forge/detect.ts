@@ -1,6 +1,7 @@
 import { baseRemote, pushRemote, type RemoteScope } from '../../git/remote-roles.ts';
 import { listRemotes, type Remote } from '../../git/remotes.ts';
 import { badUsage } from '../../system/errors.ts';
+import { sameName } from '../../system/text.ts';
 import { abbreviateHome, userPath } from '../../system/user-directories.ts';
 import type {
   DetectedForge,
@@ -30,10 +31,9 @@ export function detectForge(project: DetectionScope): DetectedForge | null {
   const site = { ...forge, remote: remote.name, remoteUrl: remote.url, ...ours };
   if (listRemotes(project.repo.config).length === 1) return site;
 
-  const pathOf = ({ owner, name }: RepositoryName): string => `${owner}/${name}`.toLowerCase();
   const forkOf = (branch: string): RepositoryName | null => {
     const pushedTo = repositoryAt(forge, pushRemote(project.repo, branch) ?? remote);
-    return pushedTo && pathOf(pushedTo) !== pathOf(ours) ? pushedTo : null;
+    return pushedTo && !sameName(repositoryPath(pushedTo), repositoryPath(ours)) ? pushedTo : null;
   };
   return { ...site, forkOf };
 }
@@ -113,6 +113,21 @@ export function forgeDefinitions({ services }: KnownForges): readonly ForgeDefin
 export function withoutWebRoot({ definition, apiUrl }: ForgeHost | ForgeSite, path: string): string {
   const root = definition?.webRoot?.(apiUrl) ?? '';
   return path.startsWith(root) ? path.slice(root.length) : path;
+}
+
+/** Such as `acme/shop`. */
+export function repositoryPath({ owner, name }: RepositoryName): string {
+  return `${owner}/${name}`;
+}
+
+/** Such as `github.com/acme/shop`. */
+export function repositoryAddress(site: ForgeSite): string {
+  return `${site.host}/${repositoryPath(site)}`;
+}
+
+/** The remote that a branch is pushed to. In a clone of a fork, that is not the one that has the pull requests. */
+export function pushRemoteName(repo: RemoteScope, site: ForgeSite, branch: string): string {
+  return pushRemote(repo, branch)?.name ?? site.remote;
 }
 
 export function forgeWords({ definition }: ForgeSite): ForgeWords {

@@ -1,11 +1,11 @@
 // A forge learns of a push some seconds after git has returned, and until then all that it says is about the old commit.
 import { remoteRef, resolveCommit } from '../../git/refs.ts';
-import { pushRemote } from '../../git/remote-roles.ts';
 import { readRemoteTips } from '../../git/remote-tips.ts';
-import { paused } from '../../system/errors.ts';
+import { failed, paused, type WtxError } from '../../system/errors.ts';
 import { pausesWithin, poll } from '../../system/retry.ts';
-import type { Forge, PullRequest } from '../contracts/index.ts';
+import { type Forge, type ForgeSite, type PullRequest } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
+import { pullRequestLabel, pushRemoteName } from './detect.ts';
 
 const LONGEST_LAG_MS = 90_000;
 
@@ -20,7 +20,7 @@ export async function waitForPushedHead(
 ): Promise<PullRequest> {
   const { branch } = seen;
   if (seen.fromFork || seen.state !== 'open') return seen;
-  const remote = pushRemote(repo, branch)?.name ?? forge.site.remote;
+  const remote = pushRemoteName(repo, forge.site, branch);
   const pushed = await resolveCommit(repo.commonDir, remoteRef(remote, branch));
   const isLagging = async ({ state, head }: PullRequest): Promise<boolean> =>
     state === 'open' &&
@@ -38,5 +38,12 @@ export async function waitForPushedHead(
   if (caughtUp !== null) return caughtUp;
   throw paused('forge_behind', `${pushed.slice(0, 7)} is pushed, but ${seen.url} does not show it yet.`, {
     hint: 'Run the same command again in a moment.',
+  });
+}
+
+/** For work that was done for the commit `expected`, where somebody has pushed to the pull request since. */
+export function headMovedError(site: ForgeSite, number: number, expected: string): WtxError {
+  return failed('head_moved', `${pullRequestLabel(site, number)} is no longer at ${expected.slice(0, 7)}.`, {
+    hint: 'Run the same command again, to include its new commits.',
   });
 }

@@ -21,6 +21,9 @@ export {
   howToNameForge,
   publicForges,
   pullRequestLabel,
+  pushRemoteName,
+  repositoryAddress,
+  repositoryPath,
   requireForge,
 } from './detect.ts';
 export {
@@ -29,7 +32,7 @@ export {
   requireOpenPullRequest,
   type PullRequestTarget,
 } from './find-open-pull-request.ts';
-export { waitForPushedHead } from './head-lag.ts';
+export { headMovedError, waitForPushedHead } from './head-lag.ts';
 export { inertMarkdown, withoutInertMarks } from './inert-markdown.ts';
 export {
   choosePullRequest,

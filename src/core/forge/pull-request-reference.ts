@@ -1,11 +1,13 @@
 import { badUsage } from '../../system/errors.ts';
-import { singleLine } from '../../system/text.ts';
+import { sameName, singleLine } from '../../system/text.ts';
 import type { Forge, ForgeSite, PullRequest } from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
 import {
   forgeDefinitions,
   forgeWords,
   pullRequestLabel,
+  repositoryAddress,
+  repositoryPath,
   withoutWebRoot,
   type KnownForges,
 } from './detect.ts';
@@ -53,14 +55,18 @@ function numberInUrl(
   const page = new RegExp(String.raw`${repository}/(?:${paths.join('|')})/([1-9]\d{0,8})(?:[/?#.]|$)`, 'i');
   const [, host, path, number] = page.exec(text.trim()) ?? [];
   if (host === undefined || path === undefined) return null;
-  const ours = `${site.owner}/${site.name}`;
+
   const hosts = [site.host, new URL(site.apiUrl).hostname];
-  if (hosts.includes(host.toLowerCase()) && withoutWebRoot(site, path).toLowerCase() === ours.toLowerCase())
+  if (hosts.includes(host.toLowerCase()) && sameName(withoutWebRoot(site, path), repositoryPath(site)))
     return Number(number);
   const theirs = singleLine(`${host}/${path}`);
-  throw badUsage('other_repository', `That ${noun} is in ${theirs}, and this is ${site.host}/${ours}.`, {
-    hint: `Run the same command in a clone of ${theirs}.`,
-  });
+  throw badUsage(
+    'other_repository',
+    `That ${noun} is in ${theirs}, and this is ${repositoryAddress(site)}.`,
+    {
+      hint: `Run the same command in a clone of ${theirs}.`,
+    },
+  );
 }
 
 const MAX_OFFERED = 200;
@@ -77,8 +83,7 @@ export async function choosePullRequest(
 
   const { noun } = forgeWords(site);
   const open = await ui.track(`List open ${noun}s`, () => forge.requests.list({ limit: MAX_OFFERED }));
-  if (open.length === 0)
-    throw badUsage('no_open_requests', `${site.owner}/${site.name} has no open ${noun}.`);
+  if (open.length === 0) throw badUsage('no_open_requests', `${repositoryPath(site)} has no open ${noun}.`);
   const choices = open.map((request) => {
     const notes = [request.author, request.branch, ...(request.draft ? ['draft'] : [])].join(', ');
     const label = singleLine(`${pullRequestLabel(site, request.number)} ${request.title} (${notes})`);

@@ -25,7 +25,7 @@ export { projectFileSchema, userFileSchema, type Settings } from './schema/setti
 export { AGENT_ROLES, PROMPT_PLACEHOLDER, type AgentEntry, type AgentRole } from './schema/agents.ts';
 export type { NotifyEvent } from './schema/user-only.ts';
 export { durationMs, durationValue, parseDuration, sizeInBytes } from './schema/values.ts';
-export { REVIEW_LEVELS, type FinishCheckName, type ReviewLevel } from './schema/workflow.ts';
+export { MERGE_METHODS, REVIEW_LEVELS, type FinishCheckName, type ReviewLevel } from './schema/workflow.ts';
 export {
   confirmCommandsTrusted,
   describeRepositoryCommand,

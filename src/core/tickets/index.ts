@@ -54,7 +54,6 @@ export {
   findTicketState,
   parentCommentFor,
   reportTicketMove,
-  sameName,
   stateAfterWrite,
   toWriteOutcome,
   unknownNameError,

@@ -1,9 +1,9 @@
 // wtx usually signs in as its user, so the tracker cannot say which of the two moved a ticket. These notes can.
 import * as z from 'zod';
 import { readDocument, updateDocument } from '../../system/json-documents.ts';
+import { sameName } from '../../system/text.ts';
 import { userPath } from '../../system/user-directories.ts';
 import type { BoardMove } from '../contracts/index.ts';
-import { sameName } from './write-rules.ts';
 
 const moveNoteSchema = z.object({
   uuid: z.string(),

@@ -2,6 +2,7 @@
 import { digest } from '../../system/digest.ts';
 import { badUsage, failed, WtxError } from '../../system/errors.ts';
 import { reportEffect } from '../../system/outside-effects.ts';
+import { sameName } from '../../system/text.ts';
 import {
   isTicketClosed,
   TICKET_STATE_TYPES,
@@ -106,10 +107,6 @@ export function parentCommentFor(
 export async function reportTicketMove(ticket: string, from: string, to: string): Promise<void> {
   const inverse = { kind: 'move_ticket', ticket, from: to, to: from } as const;
   if (from !== to) await reportEffect(`Moved ${ticket} from ${from} to ${to}`, inverse);
-}
-
-export function sameName(first: string, second: string): boolean {
-  return first.toLowerCase() === second.toLowerCase();
 }
 
 /** The error for a wrong name. Its hint lists the right ones. */

@@ -1,8 +1,7 @@
 import { durationMs } from '../../core/settings/index.ts';
-import { sameName } from '../../core/tickets/index.ts';
 import { badUsage, hasCode, isInterruption, messageOf } from '../../system/errors.ts';
 import { interruption } from '../../system/interruption.ts';
-import { joinTruncated, singleLine } from '../../system/text.ts';
+import { joinTruncated, sameName, singleLine } from '../../system/text.ts';
 import {
   findBoard,
   requireBoard,

@@ -7,8 +7,8 @@ import {
   type TrackerBoard,
 } from '../../core/contracts/index.ts';
 import type { TicketScope } from '../../core/project/index.ts';
-import { isOwnMove, isUnknownTicketError, readTicket, sameName } from '../../core/tickets/index.ts';
-import { singleLine } from '../../system/text.ts';
+import { isOwnMove, isUnknownTicketError, readTicket } from '../../core/tickets/index.ts';
+import { sameName, singleLine } from '../../system/text.ts';
 import { blockedOutcome, isJobBlocked } from './blockers.ts';
 import { findBoard, withEmptyTicketCache, type DispatchContext } from './dispatch-context.ts';
 import { isJobFinished, type DispatchJob } from './job.ts';

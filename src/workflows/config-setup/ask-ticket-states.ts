@@ -1,9 +1,9 @@
 // The states that dispatch moves a ticket to. They are asked for only where there is a board to choose them from.
 import type { Project } from '../../core/project/index.ts';
 import type { Settings } from '../../core/settings/index.ts';
-import { isUnknownTicketError, sameName, unknownNameError } from '../../core/tickets/index.ts';
+import { isUnknownTicketError, unknownNameError } from '../../core/tickets/index.ts';
 import { badUsage, isInterruption, messageOf } from '../../system/errors.ts';
-import { singleLine } from '../../system/text.ts';
+import { sameName, singleLine } from '../../system/text.ts';
 import type { SettingAddition } from '../../core/settings/index.ts';
 
 type Occasion = keyof Settings['ticket_states'];

@@ -1,10 +1,14 @@
-import { forgeWords, requireOpenPullRequest, turnOffAutoMergeBeforePush } from '../../core/forge/index.ts';
+import {
+  forgeWords,
+  pushRemoteName,
+  requireOpenPullRequest,
+  turnOffAutoMergeBeforePush,
+} from '../../core/forge/index.ts';
 import type { Step } from '../../core/operations/index.ts';
 import { codeSpan, fetchPullRequestDiff } from '../../core/review/index.ts';
 import { scanBeforePush } from '../../core/secrets/index.ts';
 import { readDiff } from '../../git/diff.ts';
 import { isAncestor } from '../../git/refs.ts';
-import { pushRemote } from '../../git/remote-roles.ts';
 import { pushBranch } from '../../git/transfer.ts';
 import { hasCode, paused } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
@@ -47,14 +51,18 @@ async function confirmPush(context: FixContext): Promise<boolean> {
 }
 
 async function pushToPullRequest(context: FixContext): Promise<void> {
-  const { forge, request, state } = context;
+  const { project, forge, request, state } = context;
   // A fork's branch must never be pushed to its namesake in this repository.
   const fork = request.fromFork ? await forge.requests.fork(request.number) : null;
   if (request.fromFork && !fork?.pushable) return offerSeparatePullRequest(context);
 
   if (await isHeadUnmoved(context)) {
     try {
-      await push(context, fork?.url ?? remoteFor(context, request.branch), context.request.branch);
+      await push(
+        context,
+        fork?.url ?? pushRemoteName(project.repo, forge.site, request.branch),
+        context.request.branch,
+      );
       await markPushed(context);
       return;
     } catch (error) {
@@ -84,10 +92,6 @@ async function isHeadUnmoved(context: FixContext): Promise<boolean> {
   context.request = request;
   context.changedFiles = diff.files;
   return request.head === state.base;
-}
-
-function remoteFor({ project, forge }: FixContext, branch: string): string {
-  return pushRemote(project.repo, branch)?.name ?? forge.site.remote;
 }
 
 async function push(context: FixContext, remote: string, branch: string): Promise<void> {
@@ -141,7 +145,7 @@ async function offerSeparatePullRequest(context: FixContext): Promise<void> {
 async function openSeparatePullRequest(context: FixContext): Promise<void> {
   const { project, forge, request, label } = context;
   const branch = context.state.branch ?? '';
-  await push(context, remoteFor(context, branch), branch);
+  await push(context, pushRemoteName(project.repo, forge.site, branch), branch);
   // A pull request's base has to be a branch of the repository itself.
   const isInFork = request.fromFork ? !request.fromUpstream : Boolean(forge.site.forkOf?.(request.branch));
   const [base, intro] = isInFork

@@ -1,6 +1,5 @@
-import type { PullRequestTarget } from '../../core/forge/index.ts';
+import { headMovedError, type PullRequestTarget } from '../../core/forge/index.ts';
 import { hasReplySince, threadLocation, threadTranscript, modelTextToPost } from '../../core/review/index.ts';
-import { failed } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
 import type { ReviewActionOutput, ReviewContext } from './context.ts';
 import { FIXED_AS_OF, threadsOfFixedFindings } from './earlier-findings.ts';
@@ -9,7 +8,7 @@ import type { ReviewReport } from './report.ts';
 /** Says on each thread that its finding is fixed, and resolves it where the forge can. */
 export async function resolveFixedThreads(
   context: ReviewContext,
-  { forge, request, label }: PullRequestTarget,
+  { forge, request }: PullRequestTarget,
   report: ReviewReport,
 ): Promise<ReviewActionOutput> {
   const { project } = context;
@@ -19,10 +18,7 @@ export async function resolveFixedThreads(
     forge.requests.get(request.number),
     forge.threads.list(request.number),
   ]);
-  if (head !== report.head) {
-    const hint = 'Run the same command again, to include its new commits.';
-    throw failed('head_moved', `${label} is no longer at ${report.head.slice(0, 7)}.`, { hint });
-  }
+  if (head !== report.head) throw headMovedError(forge.site, request.number, report.head);
   const post = {
     key: `confirmed ${head}`,
     body: modelTextToPost(project.settings, `${FIXED_AS_OF} ${head}.`),

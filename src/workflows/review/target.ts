@@ -5,13 +5,13 @@ import {
   looksLikePullRequest,
   openPullRequestOf,
   pullRequestRef,
+  pushRemoteName,
   type PullRequestTarget,
 } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { findWorktree } from '../../core/worktrees/index.ts';
 import { hasCommitsBeyond } from '../../git/commits.ts';
 import { branchRef, currentBranch, isAncestor, mergeBase, remoteRef, resolveCommit } from '../../git/refs.ts';
-import { pushRemote } from '../../git/remote-roles.ts';
 import { listChanges } from '../../git/status.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { badUsage, hasCode, messageOf } from '../../system/errors.ts';
@@ -57,7 +57,7 @@ async function warnOfUnpushed(
   branch: string,
   { forge, request, label }: PullRequestTarget,
 ): Promise<void> {
-  const remote = pushRemote(repo, branch)?.name ?? forge.site.remote;
+  const remote = pushRemoteName(repo, forge.site, branch);
   const pushed = [request.head, remoteRef(remote, branch), pullRequestRef(request.number, 'head')];
   if (!(await hasCommitsBeyond(repo.commonDir, branchRef(branch), pushed))) return;
   ui.warn(

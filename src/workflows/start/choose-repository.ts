@@ -2,11 +2,11 @@ import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { openProject } from '../../core/location/index.ts';
 import type { Project, TicketScope } from '../../core/project/index.ts';
-import { sameName } from '../../core/tickets/index.ts';
 import { findTicketWorktree } from '../../core/worktrees/index.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { badUsage, hasCode } from '../../system/errors.ts';
 import { canonicalPath, exists } from '../../system/files.ts';
+import { sameName } from '../../system/text.ts';
 import { abbreviateHome, expandHome } from '../../system/user-directories.ts';
 
 interface Route {

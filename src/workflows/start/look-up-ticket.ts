@@ -11,14 +11,13 @@ import {
   describeBlockers,
   findTicketForDescription,
   readTicket,
-  sameName,
   titleOfDescription,
   type UncreatedTicket,
 } from '../../core/tickets/index.ts';
 import { findTicketWorktree, type WorktreeFacts } from '../../core/worktrees/index.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { badUsage, failed, hasCode, messageOf, refused, WtxError } from '../../system/errors.ts';
-import { shellWord } from '../../system/text.ts';
+import { sameName, shellWord } from '../../system/text.ts';
 import { checkCanCreateWorktree } from '../create/create.ts';
 import { chooseRepository } from './choose-repository.ts';
 import type { StartOptions } from './launch-options.ts';

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import type { ForgePerson, IssueEvent, IssueTracking, TrackedIssue } from '../../../core/contracts/index.ts';
+import { sameName } from '../../../system/text.ts';
 import { isForgeRefusal, unlessNotFound } from '../shared/errors.ts';
 import { giteaAuthor, giteaIssue, listOf, type GiteaApi } from './api.ts';
 
@@ -104,7 +105,7 @@ export function giteaIssueTracking(api: GiteaApi): IssueTracking {
       const labels = `${path(number)}/labels`;
       const ids: number[] = [];
       for (const name of add) {
-        const found = known.find((each) => each.name.toLowerCase() === name.toLowerCase());
+        const found = known.find((each) => sameName(each.name, name));
         ids.push(
           (
             found ??

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { MergeRules } from '../../../core/contracts/index.ts';
-import { isForgeRefusal } from '../shared/errors.ts';
+import { MERGE_METHODS } from '../../../core/settings/index.ts';
+import { unlessRefused } from '../shared/errors.ts';
 import type { GiteaApi } from './api.ts';
 
 const mergeStyles = z.object({
@@ -25,7 +26,7 @@ export async function giteaMergeRules(api: GiteaApi, base: string): Promise<Merg
   };
   return {
     mayMerge: branch?.user_can_merge ?? null,
-    methods: (['squash', 'merge', 'rebase'] as const).filter((method) => allowed[method]),
+    methods: MERGE_METHODS.filter((method) => allowed[method]),
     mustBeUpToDate: rule?.block_on_outdated_branch ?? null,
     keepsLinearHistory: false,
     hasQueue: false,
@@ -40,8 +41,5 @@ export async function giteaMergeRules(api: GiteaApi, base: string): Promise<Merg
 async function readProtection(api: GiteaApi, name: string): Promise<z.infer<typeof protection> | null> {
   if (name === '') return null;
   const path = `${api.path}/branch_protections/${encodeURIComponent(name)}`;
-  return api.client.get(path, protection).catch((error: unknown) => {
-    if (isForgeRefusal(error, 403, 404)) return null;
-    throw error;
-  });
+  return unlessRefused(api.client.get(path, protection), 403, 404);
 }

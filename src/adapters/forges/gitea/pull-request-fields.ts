@@ -34,6 +34,10 @@ export function readGiteaPull(api: GiteaApi, number: number): Promise<GiteaPull>
   return api.about(number, (path) => api.client.get(path, giteaPull));
 }
 
+export async function readGiteaPullRequest(api: GiteaApi, number: number): Promise<DriverPullRequest> {
+  return withFinalHead(api, fromGiteaPull(await readGiteaPull(api, number)));
+}
+
 /** `head` is the tip of the branch, even after a merge. `withFinalHead` corrects that. */
 export function fromGiteaPull(pull: GiteaPull): DriverPullRequest {
   const { number, head, base } = pull;
@@ -66,7 +70,7 @@ export async function withFinalHead(api: GiteaApi, request: DriverPullRequest): 
   return { ...request, head: (await readPullHeadRef(api, request.number)) ?? '' };
 }
 
-/** It follows the branch a moment after each push. */
+/** The pull request's own ref follows its branch a moment after each push. */
 export async function readPullHeadRef(api: GiteaApi, number: number): Promise<string | null> {
   const found = await unlessNotFound(api.client.get(`${api.path}/git/${pullHeadRef(number)}`, refs));
   return found?.find(({ ref }) => ref === pullHeadRef(number))?.object.sha ?? null;

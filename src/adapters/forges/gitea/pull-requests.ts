@@ -5,7 +5,13 @@ import { ForgeRefusal, isForgeRefusal, unlessNotFound } from '../shared/errors.t
 import { forkCloneUrl } from '../shared/pull-requests.ts';
 import { giteaRepository, giteaRepositoryPath, listOf, type GiteaApi } from './api.ts';
 import { findGiteaPullRequests } from './find-by-branch.ts';
-import { fromGiteaPull, giteaPull, giteaTitle, readGiteaPull, withFinalHead } from './pull-request-fields.ts';
+import {
+  fromGiteaPull,
+  giteaPull,
+  giteaTitle,
+  readGiteaPull,
+  readGiteaPullRequest,
+} from './pull-request-fields.ts';
 import { giteaStatuses } from './statuses.ts';
 
 const numbered = z.object({ number: z.int() });
@@ -14,7 +20,7 @@ export function giteaPullRequests(api: GiteaApi): PullRequestDriver {
   const { client } = api;
   const path = `${api.path}/pulls`;
   return {
-    get: async (number) => withFinalHead(api, fromGiteaPull(await readGiteaPull(api, number))),
+    get: (number) => readGiteaPullRequest(api, number),
     find: async (location) => (await findGiteaPullRequests(api, [location])).get(location.branch) ?? null,
     statuses: (numbers, branches) => giteaStatuses(api, numbers, branches),
     fork: (number) => readFork(api, number),

@@ -1,6 +1,7 @@
 import * as z from 'zod';
+import { sameName } from '../../../system/text.ts';
 import { ForgeRefusal, unlessNotFound } from '../shared/errors.ts';
-import { isSameName, type LabelDriver, type ReviewerDriver } from '../shared/reviewers-and-labels.ts';
+import type { LabelDriver, ReviewerDriver } from '../shared/reviewers-and-labels.ts';
 import { listOf, type GiteaApi } from './api.ts';
 import { readGiteaPull } from './pull-request-fields.ts';
 import { readGiteaReviews } from './reviews.ts';
@@ -36,7 +37,7 @@ export function giteaLabels(api: GiteaApi): LabelDriver {
 
     // Given a name that it does not know, Gitea adds nothing and reports success.
     async add(number, name) {
-      const isWanted = (label: { name: string }): boolean => isSameName(label.name, name);
+      const isWanted = (label: { name: string }): boolean => sameName(label.name, name);
       const label =
         (await api.all(`${api.path}/labels`, labels)).find(isWanted) ??
         (await unlessNotFound(api.all(ofOrganisation, labels)))?.find(isWanted);

@@ -1,10 +1,11 @@
 import type { PullRequestKey, PullRequestStatus } from '../../../core/contracts/index.ts';
-import { hasCode } from '../../../system/errors.ts';
-import type { BranchLocation, DriverPullRequest, DriverStatus } from '../shared/driver.ts';
+import { combinedCiState } from '../../../core/forge/index.ts';
+import { unlessCode } from '../../../system/errors.ts';
+import type { BranchLocation, DriverStatus } from '../shared/driver.ts';
 import { askForEach, type GiteaApi } from './api.ts';
 import { readGiteaChecks } from './checks.ts';
 import { findGiteaPullRequests } from './find-by-branch.ts';
-import { fromGiteaPull, readGiteaPull, withFinalHead } from './pull-request-fields.ts';
+import { readGiteaPullRequest } from './pull-request-fields.ts';
 import { countedApprovals, standingGiteaReviews, type GiteaReview } from './reviews.ts';
 
 /** One search for all the branches, and then two calls for each pull request that there is. */
@@ -15,7 +16,7 @@ export async function giteaStatuses(
 ): Promise<Map<PullRequestKey, DriverStatus>> {
   const [ofBranches, numbered] = await Promise.all([
     findGiteaPullRequests(api, branches),
-    askForEach(numbers, (number) => readIfExists(api, number)),
+    askForEach(numbers, (number) => unlessCode(readGiteaPullRequest(api, number), 'request_not_found')),
   ]);
   const found = [...ofBranches, ...numbered.flatMap((each) => (each ? [[each.number, each] as const] : []))];
   const bases = [...new Set(found.flatMap(([, { state, base }]) => (state === 'open' ? base : [])))];
@@ -32,15 +33,6 @@ export async function giteaStatuses(
   );
 }
 
-async function readIfExists(api: GiteaApi, number: number): Promise<DriverPullRequest | null> {
-  try {
-    return await withFinalHead(api, fromGiteaPull(await readGiteaPull(api, number)));
-  } catch (error) {
-    if (hasCode(error, 'request_not_found')) return null;
-    throw error;
-  }
-}
-
 function reviewOf(reviews: readonly GiteaReview[], needed: number): PullRequestStatus['review'] {
   if (reviews.some(({ state }) => state === 'REQUEST_CHANGES')) return 'changes_requested';
   if (countedApprovals(reviews) < needed) return 'required';
@@ -49,8 +41,5 @@ function reviewOf(reviews: readonly GiteaReview[], needed: number): PullRequestS
 
 async function ciOf(api: GiteaApi, head: string): Promise<PullRequestStatus['ci']> {
   const checks = head === '' ? [] : await readGiteaChecks(api, head);
-  if (checks.length === 0) return null;
-  return (
-    (['failed', 'pending'] as const).find((state) => checks.some((each) => each.state === state)) ?? 'passed'
-  );
+  return checks.length === 0 ? null : combinedCiState(checks);
 }

@@ -1,10 +1,10 @@
 // Gitea keeps comments on lines by review, and has no threads in its API: no ID, no reply, and no way to resolve one.
 import * as z from 'zod';
 import type { ForgeComment, ForgeThread } from '../../../core/contracts/index.ts';
+import { headMovedError } from '../../../core/forge/index.ts';
 import { parseHunks } from '../../../git/diff.ts';
 import { splitPatch } from '../../../git/split-patch.ts';
 import type { ForgeFileDiff, PositionedComment, ThreadDriver } from '../shared/driver.ts';
-import { headMovedError } from '../shared/errors.ts';
 import { splitPostMark } from '../shared/post-marks.ts';
 import { repliedUrlIn } from '../shared/threads.ts';
 import { pollForge } from '../shared/write-once.ts';

@@ -25,6 +25,11 @@ export const githubAuthor = z
   .nullable()
   .transform((actor) => ({ author: actor?.login ?? 'ghost', bot: actor?.__typename === 'Bot' }));
 
+/** Takes a repository's `viewerPermission`. */
+export function allowsPushing(permission: string | null): boolean {
+  return ['WRITE', 'MAINTAIN', 'ADMIN'].includes(permission ?? '');
+}
+
 /** One repository's part of GitHub's API. */
 export class GitHubApi {
   /** Its path in the REST API. */

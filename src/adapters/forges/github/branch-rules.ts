@@ -1,6 +1,6 @@
 // GitHub protects a branch in two ways at once, by a classic protection rule and by any number of rulesets.
 import * as z from 'zod';
-import { isForgeRefusal } from '../shared/errors.ts';
+import { unlessRefused } from '../shared/errors.ts';
 import type { GitHubApi } from './api.ts';
 
 /** The strictest of all that applies to a branch. Null where only an administrator can read a classic rule's choice. */
@@ -51,12 +51,10 @@ const OTHER_BLOCKING_RULES = /^(update|required_deployments|workflows|code_|lice
 
 export async function readBranchRules(api: GitHubApi, branch: string): Promise<GitHubBranchRules> {
   const classic = await readRuleOfRef(api, branch, 'refUpdateRule', classicRule);
-  const rules = await api.client
-    .all(`${api.path}/rules/branches/${encodeURIComponent(branch)}`, rulesetRule)
-    .catch(nullIfUnreadable)
-    .then((found) => found ?? []);
+  const rulesPath = `${api.path}/rules/branches/${encodeURIComponent(branch)}`;
+  const rules = (await unlessRulesAreHidden(api.client.all(rulesPath, rulesetRule))) ?? [];
   const admin =
-    classic && (await readRuleOfRef(api, branch, 'branchProtectionRule', adminRule).catch(nullIfUnreadable));
+    classic && (await unlessRulesAreHidden(readRuleOfRef(api, branch, 'branchProtectionRule', adminRule)));
   const all = rules.map(({ parameters }) => parameters);
   const has = (type: string): boolean => rules.some((rule) => rule.type === type);
   const anySets = (...names: (keyof (typeof all)[number])[]): boolean =>
@@ -101,7 +99,6 @@ async function readRuleOfRef<Shape extends z.ZodRawShape>(
 }
 
 /** A private repository on a free plan answers 403 for rulesets, and an older server 404. */
-function nullIfUnreadable(error: unknown): null {
-  if (isForgeRefusal(error, 403, 404)) return null;
-  throw error;
+function unlessRulesAreHidden<T>(reading: Promise<T>): Promise<T | null> {
+  return unlessRefused(reading, 403, 404);
 }

@@ -1,6 +1,7 @@
 // Finding and opening a pull request from the user's own fork.
 import * as z from 'zod';
 import type { RepositoryName } from '../../../core/contracts/index.ts';
+import { sameName } from '../../../system/text.ts';
 import type { OwnFork } from '../shared/driver.ts';
 import { isForgeRefusal } from '../shared/errors.ts';
 import type { GitHubApi } from './api.ts';
@@ -34,7 +35,7 @@ export function openFromFork<T>(
   post: (source: object) => Promise<T>,
 ): Promise<T> {
   // The owner alone does not say which repository is meant when it has both.
-  const hasSameOwner = fork.owner.toLowerCase() === site.owner.toLowerCase();
+  const hasSameOwner = sameName(fork.owner, site.owner);
   const source = { head: `${fork.owner}:${branch}`, ...(hasSameOwner && { head_repo: fork.id }) };
   return post({ ...source, maintainer_can_modify: true }).catch((error: unknown) => {
     // An organisation's fork cannot let maintainers push.

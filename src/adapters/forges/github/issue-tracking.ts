@@ -1,7 +1,7 @@
 // Issues go through REST, where a feature that an older Enterprise Server lacks fails only its own call.
 import * as z from 'zod';
 import type { IssueTracking, RelatedIssue, TrackedIssue } from '../../../core/contracts/index.ts';
-import { isForgeRefusal, unlessNotFound } from '../shared/errors.ts';
+import { isForgeRefusal, unlessNotFound, unlessRefused } from '../shared/errors.ts';
 import type { GitHubApi } from './api.ts';
 
 /** A deleted account comes as null. */
@@ -99,10 +99,7 @@ export function githubIssueTracking(api: GitHubApi): IssueTracking {
     },
 
     async get(number) {
-      const found = await client.get(path(number), issue).catch((error: unknown) => {
-        if (isForgeRefusal(error, 404, 410)) return null;
-        throw error;
-      });
+      const found = await unlessRefused(client.get(path(number), issue), 404, 410);
       // A transferred issue redirects to its new repository.
       const isHere = (await repository()).url === found?.repository_url;
       return isHere && found.pull_request === undefined ? toTrackedIssue(found) : null;

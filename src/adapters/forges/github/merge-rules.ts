@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import type { MergeRules } from '../../../core/contracts/index.ts';
-import type { GitHubApi } from './api.ts';
+import { MERGE_METHODS } from '../../../core/settings/index.ts';
+import { allowsPushing, type GitHubApi } from './api.ts';
 import { readBranchRules } from './branch-rules.ts';
 import { readStack } from './stacks.ts';
 
@@ -18,7 +19,6 @@ const SETTINGS = {
     mergeQueue: z.object({}).nullable(),
   }),
 };
-const METHODS = ['squash', 'merge', 'rebase'] as const;
 
 export async function githubMergeRules(api: GitHubApi, base: string, number?: number): Promise<MergeRules> {
   const repository = await api.repository(SETTINGS, { branch: base });
@@ -30,13 +30,13 @@ export async function githubMergeRules(api: GitHubApi, base: string, number?: nu
     merge: repository.mergeCommitAllowed && !branch.requiresLinearHistory,
     rebase: repository.rebaseMergeAllowed,
   };
-  const isAllowed = (method: (typeof METHODS)[number]): boolean =>
+  const isAllowed = (method: (typeof MERGE_METHODS)[number]): boolean =>
     allowed[method] && branch.methodLimits.every((limit) => limit.includes(method));
   const { viewerPermission: permission } = repository;
   return {
-    mayMerge: permission === null ? null : ['WRITE', 'MAINTAIN', 'ADMIN'].includes(permission),
+    mayMerge: permission === null ? null : allowsPushing(permission),
     // A queue merges by a method of its own, whichever is asked for.
-    methods: METHODS.filter((method) => hasQueue || isAllowed(method)),
+    methods: MERGE_METHODS.filter((method) => hasQueue || isAllowed(method)),
     mustBeUpToDate: !hasQueue && branch.mustBeUpToDate,
     keepsLinearHistory: false,
     hasQueue,

@@ -4,12 +4,11 @@ import { allPages, pageFields, pageOf } from '../../graphql-pages.ts';
 import type { QueryValues } from '../shared/client.ts';
 import type { DriverPullRequest, PullRequestDriver } from '../shared/driver.ts';
 import { forkCloneUrl, MOST_PER_BRANCH, pickForBranch } from '../shared/pull-requests.ts';
-import { NO_FIELDS, type GitHubApi } from './api.ts';
+import { allowsPushing, NO_FIELDS, type GitHubApi } from './api.ts';
 import { locateGithubFork, numbersFromFork, openFromFork } from './from-fork.ts';
 import { NEWEST_FIRST, PULL_REQUEST } from './pull-request-fields.ts';
 import { githubStatuses } from './statuses.ts';
 
-const MAY_PUSH = ['WRITE', 'MAINTAIN', 'ADMIN'];
 const numbered = z.object({ number: z.int() });
 
 const SEARCH = {
@@ -79,6 +78,6 @@ async function readFork(api: GitHubApi, number: number): Promise<PullRequestFork
   if (!pull.isCrossRepository || fork === null) return null;
   return {
     url: forkCloneUrl(api.site.remoteUrl, { https: `${fork.url}.git`, ssh: fork.sshUrl }),
-    pushable: pull.maintainerCanModify || MAY_PUSH.includes(fork.viewerPermission ?? ''),
+    pushable: pull.maintainerCanModify || allowsPushing(fork.viewerPermission),
   };
 }

@@ -1,6 +1,7 @@
 import * as z from 'zod';
+import { sameName } from '../../../system/text.ts';
 import { ForgeRefusal } from '../shared/errors.ts';
-import { isSameName, type LabelDriver, type ReviewerDriver } from '../shared/reviewers-and-labels.ts';
+import type { LabelDriver, ReviewerDriver } from '../shared/reviewers-and-labels.ts';
 import { AUTHOR_FIELDS, githubAuthor, NO_FIELDS, NODE_ID, type GitHubApi } from './api.ts';
 
 const requested = z.object({
@@ -34,7 +35,7 @@ export function githubReviewers(api: GitHubApi): ReviewerDriver {
 
     async ask(number, name) {
       const [, organisation, team] = /^([^/]+)\/(.+)$/.exec(name) ?? [];
-      if (organisation !== undefined && !isSameName(organisation, owner))
+      if (organisation !== undefined && !sameName(organisation, owner))
         throw new ForgeRefusal(api.site, 422, `only a team of ${owner} can be asked`);
       const body = team === undefined ? { reviewers: [name] } : { team_reviewers: [team] };
       await api.client.write('POST', path(number), body, z.object({}));

@@ -1,6 +1,6 @@
 // GitHub's own stacks of pull requests, which only `merge-async` can merge or queue.
 import * as z from 'zod';
-import { ForgeRefusal, isForgeRefusal } from '../shared/errors.ts';
+import { ForgeRefusal, unlessRefused } from '../shared/errors.ts';
 import { pollForge } from '../shared/write-once.ts';
 import type { GitHubApi } from './api.ts';
 
@@ -25,11 +25,8 @@ export async function readStack(api: GitHubApi, number: number): Promise<{ below
 /** GitHub accepts the call whatever the branch's rules say, so a refusal shows only in the result. */
 export async function mergeInStack(api: GitHubApi, number: number, body: object): Promise<void> {
   const path = `${api.path}/pulls/${number}/merge-async`;
-  const accepted = await api.client.write('PUT', path, body, asyncMerge).catch((error: unknown) => {
-    // An earlier call is still at work, and reading the pull request back will tell how it ends.
-    if (isForgeRefusal(error, 409)) return null;
-    throw error;
-  });
+  // A 409 means that an earlier call is still at work, and reading the pull request back will tell how it ends.
+  const accepted = await unlessRefused(api.client.write('PUT', path, body, asyncMerge), 409);
   const uuid = accepted?.details.uuid;
   const read = (id: string) => () => api.client.get(`${path}/${encodeURIComponent(id)}`, asyncMerge);
   const result =

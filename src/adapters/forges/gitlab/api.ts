@@ -6,9 +6,7 @@ import { gitlabMergeRequest, type GitLabMergeRequest } from './merge-request-fie
 
 const project = z.object({
   id: z.int(),
-  merge_method: z.string().default('merge'),
-  squash_option: z.string().default('default_off'),
-  merge_trains_enabled: z.boolean().nullish(),
+
   only_allow_merge_if_pipeline_succeeds: z.boolean().nullish(),
   ci_config_path: z.string().nullish(),
   builds_access_level: z.string().nullish(),
@@ -21,6 +19,28 @@ export const gitlabAuthor = z
     author: username,
     bot: bot ?? /^(project|group)_\d+_bot|^service_account|[-_]bot$|^coderabbit/i.test(username),
   }));
+
+export const gitlabIssue = z.object({
+  iid: z.int(),
+  project_id: z.int(),
+  web_url: z.string(),
+  title: z.string(),
+  description: z.string().nullable(),
+  state: z.string(),
+});
+
+/** The access level of the Developer role, which is the lowest that may push. */
+export const DEVELOPER_ACCESS = 30;
+
+const access = z.object({ access_level: z.int() }).nullish();
+
+/** The token's role in a project, given directly or through the project's group. */
+export const gitlabPermissions = z.object({ project_access: access, group_access: access }).nullish();
+
+export function isDeveloper(permissions: z.infer<typeof gitlabPermissions>): boolean {
+  const roles = [permissions?.project_access, permissions?.group_access];
+  return roles.some((role) => (role?.access_level ?? 0) >= DEVELOPER_ACCESS);
+}
 
 /** One project's part of GitLab's API. */
 export class GitLabApi {

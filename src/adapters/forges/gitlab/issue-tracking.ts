@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { ForgePerson, IssueEvent, IssueTracking, TrackedIssue } from '../../../core/contracts/index.ts';
 import { unlessNotFound } from '../shared/errors.ts';
-import { gitlabAuthor, type GitLabApi } from './api.ts';
+import { DEVELOPER_ACCESS, gitlabAuthor, gitlabIssue, type GitLabApi } from './api.ts';
 
 const person = z
   .intersection(z.object({ id: z.int() }), gitlabAuthor)
@@ -11,13 +11,7 @@ const person = z
     login: user?.author ?? 'ghost',
     bot: user?.bot ?? false,
   }));
-const issue = z.object({
-  iid: z.int(),
-  project_id: z.int(),
-  web_url: z.string(),
-  title: z.string(),
-  description: z.string().nullable(),
-  state: z.string(),
+const issue = gitlabIssue.extend({
   labels: z.array(z.string()),
   assignees: z.array(person),
   author: person,
@@ -46,8 +40,6 @@ const labelEvent = z.object({
 });
 const stateEvent = z.object({ state: z.string(), user: person, created_at: z.string() });
 const member = z.object({ username: z.string(), access_level: z.int() });
-
-const DEVELOPER_ACCESS = 30;
 
 export function gitlabIssueTracking(api: GitLabApi): IssueTracking {
   const { client } = api;

@@ -1,22 +1,13 @@
 import * as z from 'zod';
 import type { ForgeIssue } from '../../../core/contracts/index.ts';
 import type { IssueDriver } from '../shared/driver.ts';
-import type { GitLabApi } from './api.ts';
+import { gitlabIssue, type GitLabApi } from './api.ts';
 import { gitlabIssueTracking } from './issue-tracking.ts';
-
-const issue = z.object({
-  iid: z.int(),
-  project_id: z.int(),
-  web_url: z.string(),
-  title: z.string(),
-  state: z.string(),
-  description: z.string().nullable(),
-});
 
 /** An issue in an outside tracker, such as Jira, has only these. */
 const outsideIssue = z.object({ id: z.string(), title: z.string() }).transform(() => null);
 
-function toIssue({ iid, web_url, title, state }: z.infer<typeof issue>): ForgeIssue {
+function toIssue({ iid, web_url, title, state }: z.infer<typeof gitlabIssue>): ForgeIssue {
   return { number: iid, url: web_url, title, open: state === 'opened' };
 }
 
@@ -25,23 +16,26 @@ export function gitlabIssues(api: GitLabApi): IssueDriver {
   const path = `${api.path}/issues`;
   return {
     tracking: gitlabIssueTracking(api),
-    get: async (number) => toIssue(await client.get(`${path}/${number}`, issue)),
+    get: async (number) => toIssue(await client.get(`${path}/${number}`, gitlabIssue)),
 
     async closedBy(request) {
       const { target_project_id: project } = await api.mergeRequest(request);
-      const issues = await client.all(`${api.requestPath(request)}/closes_issues`, issue.or(outsideIssue));
+      const issues = await client.all(
+        `${api.requestPath(request)}/closes_issues`,
+        gitlabIssue.or(outsideIssue),
+      );
       return issues.flatMap((each) => (each?.project_id === project ? [toIssue(each)] : []));
     },
 
     async mine(limit) {
       const query = { scope: 'created_by_me', order_by: 'created_at', sort: 'desc' };
-      const issues = await client.all(path, issue, query, limit);
+      const issues = await client.all(path, gitlabIssue, query, limit);
       return issues.map((each) => ({ ...toIssue(each), body: each.description ?? '' }));
     },
 
     create: async (title, description) =>
-      toIssue(await client.write('POST', path, { title, description }, issue)),
+      toIssue(await client.write('POST', path, { title, description }, gitlabIssue)),
     close: async (number) =>
-      toIssue(await client.write('PUT', `${path}/${number}`, { state_event: 'close' }, issue)),
+      toIssue(await client.write('PUT', `${path}/${number}`, { state_event: 'close' }, gitlabIssue)),
   };
 }

@@ -5,18 +5,16 @@ import type { DriverPullRequest, PullRequestDriver } from '../shared/driver.ts';
 import { unlessNotFound } from '../shared/errors.ts';
 import { forkCloneUrl, MOST_PER_BRANCH, pickForBranch } from '../shared/pull-requests.ts';
 import { pollForge } from '../shared/write-once.ts';
-import type { GitLabApi } from './api.ts';
+import { gitlabPermissions, isDeveloper, type GitLabApi } from './api.ts';
 import { fromMergeRequest, gitlabMergeRequest, withDraftPrefix } from './merge-request-fields.ts';
 import { gitlabStatuses } from './statuses.ts';
 
 const PREPARATION_WAIT_MS = 10_000;
-const DEVELOPER = 30;
 
-const access = z.object({ access_level: z.int() }).nullish();
 const forkProject = z.object({
   http_url_to_repo: z.url(),
   ssh_url_to_repo: z.string(),
-  permissions: z.object({ project_access: access, group_access: access }).optional(),
+  permissions: gitlabPermissions,
 });
 
 export function gitlabMergeRequests(api: GitLabApi): PullRequestDriver {
@@ -82,8 +80,6 @@ async function readFork(api: GitLabApi, number: number): Promise<PullRequestFork
   if (fork === null) return null;
   return {
     url: forkCloneUrl(api.site.remoteUrl, { https: fork.http_url_to_repo, ssh: fork.ssh_url_to_repo }),
-    pushable:
-      request.allow_collaboration === true ||
-      Object.values(fork.permissions ?? {}).some((each) => (each?.access_level ?? 0) >= DEVELOPER),
+    pushable: request.allow_collaboration === true || isDeveloper(fork.permissions),
   };
 }

@@ -1,17 +1,15 @@
 import * as z from 'zod';
 import type { MergeRules } from '../../../core/contracts/index.ts';
-import { isForgeRefusal } from '../shared/errors.ts';
-import type { GitLabApi } from './api.ts';
+import { MERGE_METHODS } from '../../../core/settings/index.ts';
+import { unlessRefused } from '../shared/errors.ts';
+import { gitlabPermissions, isDeveloper, type GitLabApi } from './api.ts';
 
-const DEVELOPER = 30;
-
-const access = z.object({ access_level: z.int() }).nullish();
 const mergeSettings = z.object({
   /** `ff` only fast-forwards. `rebase_merge` makes a merge commit, but only of a branch that is up to date. */
   merge_method: z.string().default('merge'),
   squash_option: z.string().default('default_off'),
   merge_trains_enabled: z.boolean().nullish(),
-  permissions: z.object({ project_access: access, group_access: access }).nullish(),
+  permissions: gitlabPermissions,
 });
 const viewer = z.object({ user: z.object({ can_merge: z.boolean() }).nullish() });
 /** The free tier has neither field. */
@@ -27,19 +25,18 @@ export function readMergeSettings(api: GitLabApi): Promise<GitLabMergeSettings> 
 export async function gitlabMergeRules(api: GitLabApi, number?: number): Promise<MergeRules> {
   const { client } = api;
   const project = await readMergeSettings(api);
-  const settings = await client.get(`${api.path}/approvals`, approvalSettings).catch((error: unknown) => {
-    if (isForgeRefusal(error, 403, 404)) return null;
-    throw error;
-  });
+  const settings = await unlessRefused(client.get(`${api.path}/approvals`, approvalSettings), 403, 404);
   const ofRequest = async <T>(path: string, schema: z.ZodType<T>): Promise<T | null> =>
     number === undefined ? null : api.about(number, (request) => client.get(request + path, schema));
-  const mayMerge = (await ofRequest('', viewer))?.user?.can_merge ?? (isDeveloper(project) || null);
+  // A token with no listed role may still merge, since access through a shared group, or an administrator's, is not listed.
+  const mayMerge =
+    (await ofRequest('', viewer))?.user?.can_merge ?? (isDeveloper(project.permissions) || null);
   const required = (await ofRequest('/approvals', approvalCount))?.approvals_required ?? 0;
   const hasQueue = project.merge_trains_enabled === true;
   const isLinear = project.merge_method !== 'merge';
   return {
     mayMerge,
-    methods: (['squash', 'merge', 'rebase'] as const).filter((each) => whyNotMethod(project, each) === null),
+    methods: MERGE_METHODS.filter((each) => whyNotMethod(project, each) === null),
     // A train rebases by itself.
     mustBeUpToDate: isLinear && !hasQueue,
     keepsLinearHistory: isLinear,
@@ -61,10 +58,4 @@ export function whyNotMethod(
   const isSquash = method === 'squash';
   if (project.squash_option !== (isSquash ? 'never' : 'always')) return null;
   return `this project ${project.squash_option} squashes, so choose ${isSquash ? 'merge' : 'squash'}`;
-}
-
-/** No role here does not rule a merge out: access through a shared group, or an administrator's, is not listed. */
-function isDeveloper({ permissions }: GitLabMergeSettings): boolean {
-  const roles = [permissions?.project_access, permissions?.group_access];
-  return roles.some((role) => (role?.access_level ?? 0) >= DEVELOPER);
 }

@@ -1,6 +1,7 @@
 import * as z from 'zod';
+import { sameName } from '../../../system/text.ts';
 import { ForgeRefusal } from '../shared/errors.ts';
-import { isSameName, type LabelDriver, type ReviewerDriver } from '../shared/reviewers-and-labels.ts';
+import type { LabelDriver, ReviewerDriver } from '../shared/reviewers-and-labels.ts';
 import type { GitLabApi } from './api.ts';
 
 const reviewer = z.object({ user: z.object({ id: z.int(), username: z.string() }), state: z.string() });
@@ -31,7 +32,7 @@ export function gitlabReviewers(api: GitLabApi): ReviewerDriver {
   const read = (number: number): Promise<z.infer<typeof reviewer>[]> =>
     api.about(number, (path) => api.client.get(`${path}/reviewers`, z.array(reviewer)));
   const idOf = async (number: number, name: string): Promise<number | undefined> =>
-    (await read(number)).find(({ user }) => isSameName(user.username, name))?.user.id;
+    (await read(number)).find(({ user }) => sameName(user.username, name))?.user.id;
 
   return {
     list: async (number) =>
@@ -63,7 +64,7 @@ export function gitlabLabels(api: GitLabApi): LabelDriver {
         search: name,
       });
       const label = (
-        alike.find((each) => each.name === name) ?? alike.find((each) => isSameName(each.name, name))
+        alike.find((each) => each.name === name) ?? alike.find((each) => sameName(each.name, name))
       )?.name;
       if (label === undefined) throw new ForgeRefusal(api.site, 404, 'the project has no such label');
       const { labels } = await api.client.write(

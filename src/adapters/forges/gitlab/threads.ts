@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import type { ForgeComment, ForgeThread } from '../../../core/contracts/index.ts';
+import { headMovedError } from '../../../core/forge/index.ts';
 import type { ThreadDriver } from '../shared/driver.ts';
-import { headMovedError } from '../shared/errors.ts';
 import { splitPostMark } from '../shared/post-marks.ts';
 import { gitlabAuthor, type GitLabApi } from './api.ts';
 

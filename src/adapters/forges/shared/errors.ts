@@ -1,6 +1,6 @@
 import type { DetectedForge, ForgeHost, MergeReadiness } from '../../../core/contracts/index.ts';
 import { forgeWords, pullRequestLabel } from '../../../core/forge/index.ts';
-import { failed, hasCode, WtxError } from '../../../system/errors.ts';
+import { failed, hasCode, unlessCode, WtxError } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { singleLine } from '../../../system/text.ts';
 import { forgeLoginHint } from './token.ts';
@@ -41,18 +41,20 @@ export function isOutcomeUnknown(error: unknown): boolean {
   return hasCode(error, 'network_failed', 'forge_unavailable', 'forge_bad_reply');
 }
 
-export function unlessNotFound<T>(reading: Promise<T>): Promise<T | null> {
-  return reading.catch((error: unknown) => {
-    if (isForgeRefusal(error, 404)) return null;
+/** Gives null where the forge refuses with one of `statuses`. Any other failure is still a failure. */
+export function unlessRefused<T>(call: Promise<T>, ...statuses: number[]): Promise<T | null> {
+  return call.catch((error: unknown) => {
+    if (isForgeRefusal(error, ...statuses)) return null;
     throw error;
   });
 }
 
+export function unlessNotFound<T>(reading: Promise<T>): Promise<T | null> {
+  return unlessRefused(reading, 404);
+}
+
 export function unlessForbidden<T>(reading: Promise<T>): Promise<T | null> {
-  return reading.catch((error: unknown) => {
-    if (hasCode(error, 'forge_forbidden')) return null;
-    throw error;
-  });
+  return unlessCode(reading, 'forge_forbidden');
 }
 
 export function badForgeReply({ host }: ForgeHost, problem: string): WtxError {
@@ -73,12 +75,6 @@ export function pullRequestNotFound(site: DetectedForge, number: number): WtxErr
   const { noun, abbreviation } = forgeWords(site);
   const message = `${site.owner}/${site.name} has no ${noun} ${pullRequestLabel(site, number)}.`;
   return failed('request_not_found', message, { hint: `Pick an open one: wt ${abbreviation.toLowerCase()}` });
-}
-
-export function headMovedError(site: DetectedForge, number: number, expected: string): WtxError {
-  return failed('head_moved', `${pullRequestLabel(site, number)} is no longer at ${expected.slice(0, 7)}.`, {
-    hint: 'Run the same command again, to include its new commits.',
-  });
 }
 
 export function notMergeableError(site: DetectedForge, { request, state, reason }: MergeReadiness): WtxError {

@@ -6,10 +6,10 @@ import type {
   MergeReadiness,
   PullRequest,
 } from '../../../core/contracts/index.ts';
-import { pullRequestLabel } from '../../../core/forge/index.ts';
+import { headMovedError, pullRequestLabel } from '../../../core/forge/index.ts';
 import { failed, paused, type WtxError } from '../../../system/errors.ts';
 import type { ForgeDriver, MergeDriver } from './driver.ts';
-import { forbiddenError, headMovedError, isForgeRefusal, notMergeableError } from './errors.ts';
+import { forbiddenError, isForgeRefusal, notMergeableError } from './errors.ts';
 import { pollForge, writeOnce, writeOrFind } from './write-once.ts';
 
 type AutoMergeDriver = NonNullable<MergeDriver['autoMerge']>;

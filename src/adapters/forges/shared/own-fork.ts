@@ -1,5 +1,6 @@
 // A driver tells which repository a pull request's branch is in. Whether that is this clone's own branch is decided here.
 import type { ForgeSite, PullRequest } from '../../../core/contracts/index.ts';
+import { repositoryPath } from '../../../core/forge/index.ts';
 import { failed, WtxError } from '../../../system/errors.ts';
 import type { BranchLocation, DriverPullRequest, ForgeDriver, OwnFork, PullRequestDriver } from './driver.ts';
 import { isForgeRefusal } from './errors.ts';
@@ -25,7 +26,7 @@ export function isFromLocation(
 export function withForkHint(site: ForgeSite, branch: string, error: unknown): unknown {
   const fork = site.forkOf?.(branch);
   if (!fork || !isForgeRefusal(error, 400, 403, 404, 422)) return error;
-  const [from, to] = [fork, site].map(({ owner, name }) => `${owner}/${name}`);
+  const [from, to] = [fork, site].map(repositoryPath);
   return new WtxError(error.kind, error.code, error.message, {
     details: [`It was to be opened in ${to}, from ${from}.`],
     hint: `If pull requests belong in ${from} itself, name its remote in the setting upstream.`,
@@ -67,7 +68,7 @@ export function withOwnFork(site: ForgeSite, driver: ForgeDriver): ForgeDriver {
 function rememberingForks(site: ForgeSite, requests: PullRequestDriver): PullRequestDriver['locateFork'] {
   const known = new Map<string, Promise<OwnFork>>();
   return (address) => {
-    const path = `${address.owner}/${address.name}`;
+    const path = repositoryPath(address);
     const locating =
       known.get(path) ??
       requests.locateFork(address).catch((error: unknown) => {

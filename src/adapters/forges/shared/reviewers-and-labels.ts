@@ -4,6 +4,7 @@ import type {
   ForgePullRequests,
   ForgeReviewers,
 } from '../../../core/contracts/index.ts';
+import { sameName } from '../../../system/text.ts';
 import { isForgeRefusal } from './errors.ts';
 import { writeOrFind } from './write-once.ts';
 
@@ -41,8 +42,7 @@ export function forgeReviewers(
         writeOrFind({
           write: () => reviewers.ask(number, name).then(() => true),
           look: async () =>
-            (await reviewers.list(number)).some((each) => each.pending && isSameName(each.name, name)) ||
-            null,
+            (await reviewers.list(number)).some((each) => each.pending && sameName(each.name, name)) || null,
           effect: `Asked ${name} to review pull request ${number}`,
         }),
       );
@@ -57,16 +57,12 @@ export function forgeLabels(labels: LabelDriver): ForgeLabels {
       return addEach(names, await labels.on(number), (name) =>
         writeOrFind({
           write: () => labels.add(number, name).then(() => true),
-          look: async () => (await labels.on(number)).some((each) => isSameName(each, name)) || null,
+          look: async () => (await labels.on(number)).some((each) => sameName(each, name)) || null,
           effect: `Labelled pull request ${number} as ${name}`,
         }),
       );
     },
   };
-}
-
-export function isSameName(a: string, b: string): boolean {
-  return a.toLowerCase() === b.toLowerCase();
 }
 
 /** One write for each name, because a forge refuses a whole list for one bad name, and does not say which. */
@@ -77,7 +73,7 @@ async function addEach(
 ): Promise<AddedNames> {
   const result: AddedNames = { added: [], refused: [] };
   for (const [index, name] of names.entries()) {
-    if ([...skipped, ...names.slice(0, index)].some((each) => isSameName(each, name))) continue;
+    if ([...skipped, ...names.slice(0, index)].some((each) => sameName(each, name))) continue;
     try {
       await add(name);
       result.added.push(name);

@@ -1,9 +1,9 @@
 // Approving and requesting changes, each once, and for the commit that was reviewed.
 import type { DetectedForge, ForgeReviews, PullRequestRevision } from '../../../core/contracts/index.ts';
-import { pullRequestLabel } from '../../../core/forge/index.ts';
+import { headMovedError, pullRequestLabel } from '../../../core/forge/index.ts';
 import { failed, type WtxError } from '../../../system/errors.ts';
 import type { ForgeDriver } from './driver.ts';
-import { forbiddenError, headMovedError, isForgeRefusal } from './errors.ts';
+import { forbiddenError, isForgeRefusal } from './errors.ts';
 import { withPostMark } from './post-marks.ts';
 import { writeOnce } from './write-once.ts';
 

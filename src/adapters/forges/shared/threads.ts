@@ -8,6 +8,7 @@ import type {
   InlinePostResult,
   PullRequestRevision,
 } from '../../../core/contracts/index.ts';
+import { headMovedError } from '../../../core/forge/index.ts';
 import { parseHunks } from '../../../git/diff.ts';
 import {
   batchesOf,
@@ -16,7 +17,6 @@ import {
   type ForgeFileDiff,
   type PositionedComment,
 } from './driver.ts';
-import { headMovedError } from './errors.ts';
 import { postMarkOf, splitPostMark, withPostMark } from './post-marks.ts';
 import { writeOnce, writeOrFind } from './write-once.ts';
 

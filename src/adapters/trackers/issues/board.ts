@@ -1,5 +1,7 @@
 import type { BoardCard, BoardMove, TrackedIssue, TrackerBoard } from '../../../core/contracts/index.ts';
-import { sameName, ticketTextSeal } from '../../../core/tickets/index.ts';
+import { repositoryAddress } from '../../../core/forge/index.ts';
+import { ticketTextSeal } from '../../../core/tickets/index.ts';
+import { sameName } from '../../../system/text.ts';
 import { descriptionOf, summariseIssue } from './read.ts';
 import type { IssuesSession } from './session.ts';
 import { addsLabelOf } from './states.ts';
@@ -20,7 +22,7 @@ export function issuesBoard(session: IssuesSession): IssuesBoard {
   });
   return {
     displayName: site.definition.displayName,
-    address: `${site.host}/${session.repository}`,
+    address: repositoryAddress(site),
     hasFlatComments: true,
     async cardsIn(states, teams) {
       if (teams.length > 0 && !teams.some((team) => sameName(team, prefix))) return [];

@@ -1,5 +1,6 @@
 import type { TicketDraft, TrackedIssue } from '../../../core/contracts/index.ts';
-import { sameName, unknownNameError } from '../../../core/tickets/index.ts';
+import { unknownNameError } from '../../../core/tickets/index.ts';
+import { sameName } from '../../../system/text.ts';
 import { markedRelative } from './comment-marks.ts';
 import { readDiscussion } from './discussion.ts';
 import { knownLabels } from './plan-write.ts';

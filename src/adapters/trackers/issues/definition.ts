@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { DetectedForge, TrackerDefinition, TrackerScope } from '../../../core/contracts/index.ts';
-import { detectForge, issueNumberIn } from '../../../core/forge/index.ts';
+import { detectForge, issueNumberIn, repositoryAddress } from '../../../core/forge/index.ts';
 import { dataPath } from '../../../core/storage/index.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { badUsage } from '../../../system/errors.ts';
@@ -22,7 +22,7 @@ export const issuesDefinition: TrackerDefinition = {
   },
   addressOf(scope) {
     const site = forgeOf(scope);
-    return site && `${site.host}/${site.owner}/${site.name}`.toLowerCase();
+    return site && repositoryAddress(site).toLowerCase();
   },
   async connect(scope) {
     const site = forgeOf(scope);

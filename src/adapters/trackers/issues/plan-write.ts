@@ -14,13 +14,13 @@ import {
   noteOwnMove,
   parentCommentFor,
   reportTicketMove,
-  sameName,
   stateAfterWrite,
   unknownNameError,
   wordsFingerprint,
   type SavedComment,
 } from '../../../core/tickets/index.ts';
 import { failed, type WtxError } from '../../../system/errors.ts';
+import { sameName } from '../../../system/text.ts';
 import { keepingPostMark, splitPostMark } from '../../forges/shared/post-marks.ts';
 import { markedComment, markedLink } from './comment-marks.ts';
 import type { IssueDiscussion } from './discussion.ts';

@@ -9,7 +9,7 @@ import type {
   TrackedIssue,
 } from '../../../core/contracts/index.ts';
 import { withoutInertMarks } from '../../../core/forge/index.ts';
-import { sameName } from '../../../core/tickets/index.ts';
+import { sameName } from '../../../system/text.ts';
 import { splitPostMark } from '../../forges/shared/post-marks.ts';
 import { readDiscussion, type DiscussionComment } from './discussion.ts';
 import type { IssuesSession } from './session.ts';

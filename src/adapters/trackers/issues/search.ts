@@ -4,7 +4,8 @@ import {
   type TicketSummary,
   type TrackedIssue,
 } from '../../../core/contracts/index.ts';
-import { findTicketState, sameName, unknownNameError } from '../../../core/tickets/index.ts';
+import { findTicketState, unknownNameError } from '../../../core/tickets/index.ts';
+import { sameName } from '../../../system/text.ts';
 import { summariseIssue } from './read.ts';
 import type { IssuesSession } from './session.ts';
 import { stateOfIssue } from './states.ts';

@@ -6,6 +6,7 @@ import type {
   TrackedIssue,
   TrackerScope,
 } from '../../../core/contracts/index.ts';
+import { repositoryPath } from '../../../core/forge/index.ts';
 import { stableUuid } from '../../../system/digest.ts';
 import { failed } from '../../../system/errors.ts';
 import { issueStatesFor, type LabelState } from './states.ts';
@@ -28,7 +29,7 @@ export class IssuesSession {
   }
 
   get repository(): string {
-    return `${this.site.owner}/${this.site.name}`;
+    return repositoryPath(this.site);
   }
 
   idOf(number: number): string {

@@ -7,7 +7,7 @@ import {
   type TrackedIssue,
 } from '../../../core/contracts/index.ts';
 import type { Settings } from '../../../core/settings/index.ts';
-import { sameName } from '../../../core/tickets/index.ts';
+import { sameName } from '../../../system/text.ts';
 
 export interface LabelState extends TicketState {
   /** A state that starts a dispatch job. Its name may also be an ordinary label, as "build" often is. */

@@ -5,11 +5,13 @@ import type { LinearClient } from './client.ts';
 import {
   firstPageOf,
   linearStanding,
+  linearUser,
   SPAN_LIST,
   STANDING_FIELDS,
   toBlockers,
   toPriority,
   toRemoval,
+  USER_FIELDS,
 } from './fields.ts';
 import { readFiltered, readIssues, readList } from './paging.ts';
 import { issueFilterForId } from './search.ts';
@@ -29,18 +31,17 @@ const REPLIES = {
   node: z.object({ createdAt: z.string(), issue: z.object({ uuid: z.string(), id: z.string() }).nullable() }),
 };
 
-const USER = '{ id name email }';
-const user = z.object({ id: z.string(), name: z.string(), email: z.string() }).nullable();
+const user = linearUser.nullable();
 const CHANGES = {
   field: 'history',
-  fields: `createdAt toStateId actor ${USER}`,
+  fields: `createdAt toStateId actor ${USER_FIELDS}`,
   node: z.object({ createdAt: z.string(), toStateId: z.string().nullable(), actor: user }),
 };
 const MOVES = `query Moves($id: String!) {
   issue(id: $id) {
     priority
     state { id name }
-    creator ${USER}
+    creator ${USER_FIELDS}
     ${firstPageOf(SPAN_LIST)} ${firstPageOf(CHANGES)}
   }
 }`;

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { durationMs, type Settings } from '../../../core/settings/index.ts';
 import { badUsage, failed, hasCode, type WtxError } from '../../../system/errors.ts';
-import { describeNetworkError, prepareFetch } from '../../../system/http.ts';
+import { describeNetworkError, LOOPBACK_HOSTS, prepareFetch } from '../../../system/http.ts';
 import { interruption, sleep, throwIfInterrupted } from '../../../system/interruption.ts';
 import { poll } from '../../../system/retry.ts';
 import { registerSecret } from '../../../system/secrets.ts';
@@ -133,10 +133,13 @@ export function linearApiUrl(settings: Settings['linear']): URL {
   });
 }
 
+/** False for a proxy or a test server that `linear.api_url` names, which serves Linear's other addresses too. */
+export function isLinearItself(api: URL): boolean {
+  return api.origin === new URL(LINEAR_API).origin;
+}
+
 export function isPrivateChannel({ protocol, hostname }: URL): boolean {
-  return (
-    protocol === 'https:' || (protocol === 'http:' && ['localhost', '127.0.0.1', '[::1]'].includes(hostname))
-  );
+  return protocol === 'https:' || (protocol === 'http:' && LOOPBACK_HOSTS.includes(hostname));
 }
 
 function validate<Data>(schema: z.ZodType<Data>, data: unknown): Data {

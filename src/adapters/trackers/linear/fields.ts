@@ -36,6 +36,10 @@ export function firstPageOf({ field, filter = '', fields }: LinearList<unknown>)
   return `${field}(first: ${PAGE_SIZE} ${filter}) ${pageFields(fields)}`;
 }
 
+/** Whoever moved a ticket or wrote in the agent panel. */
+export const USER_FIELDS = '{ id name email }';
+export const linearUser = z.object({ id, name: z.string(), email: z.string() });
+
 const group = z.object({ id, groupType: z.string().nullable() });
 const label = z.object({ id, name: z.string(), isGroup: z.boolean(), parent: group.nullable() });
 export type LinearLabel = z.infer<typeof label>;

@@ -1,6 +1,7 @@
 import type { TicketWriteOf } from '../../../core/contracts/index.ts';
-import { sameName, unknownNameError } from '../../../core/tickets/index.ts';
+import { unknownNameError } from '../../../core/tickets/index.ts';
 import { badUsage } from '../../../system/errors.ts';
+import { sameName } from '../../../system/text.ts';
 import type { GraphqlPage } from '../../graphql-pages.ts';
 import type { LinearClient } from './client.ts';
 import { LABEL_LIST, SHARED_LABELS, type LinearLabel } from './fields.ts';

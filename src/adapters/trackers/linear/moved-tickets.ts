@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { fileNameFor } from '../../../system/digest.ts';
-import { failed, hasCode } from '../../../system/errors.ts';
+import { failed, unlessCode } from '../../../system/errors.ts';
 import { readDocument, writeDocument } from '../../../system/json-documents.ts';
 import { userPath } from '../../../system/user-directories.ts';
 import type { LinearClient } from './client.ts';
@@ -13,11 +13,7 @@ export async function lookUpByIdOrUuid<T>(
   id: string,
   read: (key: string) => Promise<T>,
 ): Promise<T> {
-  const attempt = (key: string): Promise<T | null> =>
-    read(key).catch((error: unknown) => {
-      if (hasCode(error, 'linear_not_found')) return null;
-      throw error;
-    });
+  const attempt = (key: string): Promise<T | null> => unlessCode(read(key), 'linear_not_found');
   let found = await attempt(id);
   if (found === null) {
     const known = await readDocument(fileOf(client, id), format);

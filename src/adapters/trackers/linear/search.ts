@@ -4,7 +4,8 @@ import {
   type TicketQuery,
   type TicketSummary,
 } from '../../../core/contracts/index.ts';
-import { sameName, unknownNameError } from '../../../core/tickets/index.ts';
+import { unknownNameError } from '../../../core/tickets/index.ts';
+import { sameName } from '../../../system/text.ts';
 import type { LinearClient } from './client.ts';
 import { linearSummary, SUMMARY_FIELDS, toTicketSummary } from './fields.ts';
 import { readIssues, readList } from './paging.ts';

@@ -1,8 +1,9 @@
 import * as z from 'zod';
 import type { TrackerScope } from '../../../core/contracts/index.ts';
-import { sameName, unknownNameError } from '../../../core/tickets/index.ts';
+import { unknownNameError } from '../../../core/tickets/index.ts';
 import { badUsage } from '../../../system/errors.ts';
 import { canonicalPath } from '../../../system/files.ts';
+import { sameName } from '../../../system/text.ts';
 import { expandHome } from '../../../system/user-directories.ts';
 
 const team = z.object({ id: z.string(), key: z.string(), name: z.string() });

@@ -5,7 +5,7 @@ import { linearAgentPanel } from './agent/panel.ts';
 import type { LinearApp } from './agent/stored-app.ts';
 import { appCredential } from './agent/tokens.ts';
 import { linearBoard } from './board.ts';
-import { isPrivateChannel, keyCredential, LINEAR_API, LinearClient } from './client.ts';
+import { isLinearItself, isPrivateChannel, keyCredential, LinearClient } from './client.ts';
 import { createIssue, resolveDraftIds } from './create.ts';
 import { readIssue } from './read.ts';
 import { searchIssues } from './search.ts';
@@ -40,7 +40,7 @@ export function linearTracker(
 
 /** The key of a custom endpoint must not go to Linear's servers, so such an endpoint serves its own uploads. */
 function linearUploads({ url: api, credential }: LinearClient): TrackerUploads {
-  const origin = api.origin === new URL(LINEAR_API).origin ? 'https://uploads.linear.app' : api.origin;
+  const origin = isLinearItself(api) ? 'https://uploads.linear.app' : api.origin;
   return {
     origin,
     async download(address) {

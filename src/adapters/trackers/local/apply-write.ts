@@ -1,10 +1,6 @@
 import type { TicketWrite, TicketWriteOf } from '../../../core/contracts/index.ts';
-import {
-  commentNeedsRewrite,
-  parentCommentFor,
-  sameName,
-  stateAfterWrite,
-} from '../../../core/tickets/index.ts';
+import { commentNeedsRewrite, parentCommentFor, stateAfterWrite } from '../../../core/tickets/index.ts';
+import { sameName } from '../../../system/text.ts';
 import { LOCAL_STATES, localState, type LocalTicket } from './ticket-files.ts';
 
 /** Changes the ticket in place, on behalf of `me`. */

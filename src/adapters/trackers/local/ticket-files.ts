@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import * as z from 'zod';
 import { LOCAL_TICKET_PREFIX, parseTicketId, type TicketState } from '../../../core/contracts/index.ts';
 import { dataPath, openFacts } from '../../../core/storage/index.ts';
-import { findTicketState, sameName } from '../../../core/tickets/index.ts';
+import { findTicketState } from '../../../core/tickets/index.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { unlessDamaged } from '../../../system/damaged-files.ts';
 import { failed, type WtxError } from '../../../system/errors.ts';
@@ -15,6 +15,7 @@ import {
   type DocumentFormat,
 } from '../../../system/json-documents.ts';
 import { withLock } from '../../../system/lock.ts';
+import { sameName } from '../../../system/text.ts';
 import { markTicketNumberUsed, nextTicketNumber } from './numbering.ts';
 
 export const LOCAL_STATES: readonly TicketState[] = [

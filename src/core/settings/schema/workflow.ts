@@ -1,6 +1,8 @@
 import * as z from 'zod';
 import { commandValue, textList, textOrNull, textValue, timeLimit } from './values.ts';
 
+export const MERGE_METHODS = ['squash', 'merge', 'rebase'] as const;
+
 export const REVIEW_LEVELS = ['NONE', 'LIGHT', 'FULL'] as const;
 export type ReviewLevel = (typeof REVIEW_LEVELS)[number];
 
@@ -90,7 +92,7 @@ const ship = z.object({
     .default('commit')
     .describe('The command that opens the pull request.'),
   target: textOrNull.describe('The branch to merge into. Null: the base branch.'),
-  merge: z.enum(['squash', 'merge', 'rebase']).default('squash').describe('How `finish` merges.'),
+  merge: z.enum(MERGE_METHODS).default('squash').describe('How `finish` merges.'),
   reviewers: textList.describe(
     'Who is asked to review a pull request once it is not a draft. A team is `org/team`.',
   ),

@@ -13,10 +13,11 @@ import { STAGES } from '../../../core/branches/index.ts';
 import type { PullRequest } from '../../../core/contracts/index.ts';
 import { detectForge, shippingFor } from '../../../core/forge/index.ts';
 import { openProject } from '../../../core/location/index.ts';
-import { listWaitingWrites, PLAN_HEADING, sameName, writeToTicket } from '../../../core/tickets/index.ts';
+import { listWaitingWrites, PLAN_HEADING, writeToTicket } from '../../../core/tickets/index.ts';
 import { findTicketWorktree } from '../../../core/worktrees/index.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
 import { failed, hasCode, WtxError } from '../../../system/errors.ts';
+import { sameName } from '../../../system/text.ts';
 import { findAuthorsOfUnread, gatherReplies } from './gather-replies.ts';
 import type { JobResult } from './job-comment.ts';
 import {

@@ -1,8 +1,7 @@
 // Who may start or steer a job. Every move, reply and prompt is checked by itself.
 import type { Forge, ForgeComment, TicketMover } from '../../../core/contracts/index.ts';
 import type { TicketScope } from '../../../core/project/index.ts';
-import { sameName } from '../../../core/tickets/index.ts';
-import { singleLine } from '../../../system/text.ts';
+import { sameName, singleLine } from '../../../system/text.ts';
 import { findBoard } from '../dispatch-context.ts';
 
 /** Why this person's word starts nothing, or null if it counts. It throws if the tracker cannot say. */

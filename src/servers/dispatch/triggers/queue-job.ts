@@ -1,8 +1,8 @@
 import { isLocalTicket, parseTicketId, teamKeyOf, type BoardMove } from '../../../core/contracts/index.ts';
 import type { Settings } from '../../../core/settings/index.ts';
-import { isOwnMove, sameName } from '../../../core/tickets/index.ts';
+import { isOwnMove } from '../../../core/tickets/index.ts';
 import { withLock } from '../../../system/lock.ts';
-import { singleLine } from '../../../system/text.ts';
+import { sameName, singleLine } from '../../../system/text.ts';
 import { userPath } from '../../../system/user-directories.ts';
 import type { DispatchContext } from '../dispatch-context.ts';
 import {

@@ -7,7 +7,7 @@ import { openInBrowser } from '../../../../system/browser.ts';
 import { failed, hasCode, interrupted, messageOf } from '../../../../system/errors.ts';
 import { interruption } from '../../../../system/interruption.ts';
 import { singleLine } from '../../../../system/text.ts';
-import { LINEAR_API, linearApiUrl } from '../client.ts';
+import { isLinearItself, linearApiUrl } from '../client.ts';
 import { linearAppRejected } from '../errors.ts';
 import type { LinearApp } from './stored-app.ts';
 import { LINEAR_APP_SCOPES, requestToken, type LinearAppClient } from './tokens.ts';
@@ -31,10 +31,7 @@ export async function signInThroughBrowser(
   const redirect = callbackUrl(await listenOnLoopback(server, wantedPort));
   try {
     const answered = waitForCallback(server, state);
-    const page = new URL(
-      '/oauth/authorize',
-      api.origin === new URL(LINEAR_API).origin ? 'https://linear.app' : api,
-    );
+    const page = new URL('/oauth/authorize', isLinearItself(api) ? 'https://linear.app' : api);
     page.search = new URLSearchParams({
       client_id: client.clientId,
       redirect_uri: redirect,

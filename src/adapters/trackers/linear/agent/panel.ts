@@ -1,7 +1,7 @@
 // Writing to a session in Linear's agent panel.
 import * as z from 'zod';
 import type { AgentPanel, PanelActivity } from '../../../../core/contracts/index.ts';
-import { hasCode } from '../../../../system/errors.ts';
+import { hasCode, unlessCode } from '../../../../system/errors.ts';
 import type { LinearClient } from '../client.ts';
 import { linearRefused } from '../errors.ts';
 import { readSessionEvents } from './session-events.ts';
@@ -72,14 +72,9 @@ async function postActivity(client: LinearClient, session: string, activity: Pan
   }
 }
 
-function hasActivity(client: LinearClient, id: string): Promise<boolean> {
-  return client.request({ query: FIND_ACTIVITY, variables: { id }, data: z.unknown(), retry: true }).then(
-    () => true,
-    (error: unknown) => {
-      if (hasCode(error, 'linear_not_found')) return false;
-      throw error;
-    },
-  );
+async function hasActivity(client: LinearClient, id: string): Promise<boolean> {
+  const reading = client.request({ query: FIND_ACTIVITY, variables: { id }, data: z.unknown(), retry: true });
+  return (await unlessCode(reading, 'linear_not_found')) !== null;
 }
 
 async function mutate(

@@ -3,11 +3,11 @@ import * as z from 'zod';
 import type { PanelPrompt, PanelStop } from '../../../../core/contracts/index.ts';
 import { allPages, pageFields, pageOf } from '../../../graphql-pages.ts';
 import type { LinearClient } from '../client.ts';
+import { linearUser, USER_FIELDS } from '../fields.ts';
 import { readFiltered } from '../paging.ts';
 
 const id = z.string();
-const USER = '{ id name email }';
-const user = z.object({ id, name: z.string(), email: z.string() });
+
 const comment = z.object({ id, body: z.string() });
 
 const SESSION_FIELDS = 'id appUser { id } issue { identifier delegate { id } }';
@@ -20,12 +20,12 @@ const session = z.object({
 const NEW_SESSIONS = `query Sessions($after: String) {
   viewer { id }
   agentSessions(first: 50, after: $after, orderBy: createdAt) ${pageFields(
-    `${SESSION_FIELDS} createdAt creator ${USER} comment { id body isArtificialAgentSessionRoot } sourceComment { id body }`,
+    `${SESSION_FIELDS} createdAt creator ${USER_FIELDS} comment { id body isArtificialAgentSessionRoot } sourceComment { id body }`,
   )}
 }`;
 const newSession = session.extend({
   createdAt: z.string(),
-  creator: user.nullable(),
+  creator: linearUser.nullable(),
   comment: comment.extend({ isArtificialAgentSessionRoot: z.boolean() }).nullable(),
   sourceComment: comment.nullable(),
 });
@@ -34,13 +34,13 @@ const newSessions = z.object({ viewer: z.object({ id }), agentSessions: pageOf(n
 const PROMPTS = {
   field: 'agentActivities',
   filterType: 'AgentActivityFilter',
-  fields: `id createdAt signal user ${USER} sourceComment { id } agentSession { ${SESSION_FIELDS} }
+  fields: `id createdAt signal user ${USER_FIELDS} sourceComment { id } agentSession { ${SESSION_FIELDS} }
     content { ... on AgentActivityPromptContent { body } }`,
   node: z.object({
     id,
     createdAt: z.string(),
     signal: z.string().nullable(),
-    user,
+    user: linearUser,
     sourceComment: z.object({ id }).nullable(),
     agentSession: session,
     content: z.object({ body: z.string().default('') }),

@@ -4,13 +4,12 @@ import type { SignIn, TrackerScope } from '../../../../core/contracts/index.ts';
 import { badUsage } from '../../../../system/errors.ts';
 import { exists } from '../../../../system/files.ts';
 import { registerSecret } from '../../../../system/secrets.ts';
-import { linearAppRejected } from '../errors.ts';
 import { checkCredential, signedOut } from '../sign-in.ts';
 import { signInThroughBrowser } from './browser-sign-in.ts';
 import {
   findLinearApp,
   linearAppFile,
-  readLinearApp,
+  requireLinearApp,
   storeLinearApp,
   withLinearAppLock,
 } from './stored-app.ts';
@@ -68,11 +67,9 @@ export async function signOutLinearApp(scope: TrackerScope): Promise<SignIn> {
 }
 
 async function checkStoredApp(scope: TrackerScope): Promise<SignIn> {
-  const row = await checkCredential(scope, linearAppFile(), async () => {
-    const app = await readLinearApp();
-    if (app === null) throw linearAppRejected('it has been removed from this machine');
-    return appCredential(scope.settings.linear, app);
-  });
+  const row = await checkCredential(scope, linearAppFile(), async () =>
+    appCredential(scope.settings.linear, await requireLinearApp()),
+  );
   return { ...row, service: SERVICE };
 }
 

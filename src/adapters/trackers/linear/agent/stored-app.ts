@@ -5,6 +5,7 @@ import { readDocument, writeDocument } from '../../../../system/json-documents.t
 import { withLock } from '../../../../system/lock.ts';
 import { registerSecret } from '../../../../system/secrets.ts';
 import { userPath } from '../../../../system/user-directories.ts';
+import { linearAppRejected } from '../errors.ts';
 
 /** A token goes into a header. */
 export const linearTokenSchema = z.string().regex(/^[!-~]+$/);
@@ -34,6 +35,13 @@ export async function readLinearApp(): Promise<LinearApp | null> {
   const app = await readDocument(linearAppFile(), LINEAR_APP_FORMAT);
   for (const secret of [app?.clientSecret, app?.accessToken, app?.refreshToken])
     if (secret) registerSecret(secret);
+  return app;
+}
+
+/** For an app that was stored a moment ago, and that another command may have signed out since. */
+export async function requireLinearApp(): Promise<LinearApp> {
+  const app = await readLinearApp();
+  if (app === null) throw linearAppRejected('it has been removed from this machine');
   return app;
 }
 

@@ -11,7 +11,7 @@ import { linearApiUrl, type LinearCredential } from '../client.ts';
 import { linearAppRejected, linearUnavailable } from '../errors.ts';
 import {
   linearTokenSchema,
-  readLinearApp,
+  requireLinearApp,
   storeLinearApp,
   withLinearAppLock,
   type LinearApp,
@@ -57,8 +57,7 @@ export function appCredential(settings: Settings['linear'], stored: LinearApp): 
 
 /** The file is read again, since the process that held the lock before has probably renewed the token. */
 async function renewToken(settings: Settings['linear'], rejected?: string): Promise<LinearApp> {
-  const app = await readLinearApp();
-  if (app === null) throw linearAppRejected('it has been removed from this machine');
+  const app = await requireLinearApp();
   if (!needsRenewal(app, rejected)) return app;
   const { refreshToken } = app;
   const grant: TokenGrant =
