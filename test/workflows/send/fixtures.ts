@@ -14,6 +14,15 @@ export function heldReply(reply: Reply = { text: 'Done.' }) {
   return { asked, release, turn: () => (arrive(), released.then(() => reply)) };
 }
 
+export function whatModelRead(model: ScriptedModel) {
+  const everythingRead = () => [model.calls.at(-1)?.prompt, model.calls.at(-1)?.toolResults].join('\n');
+  return {
+    everythingRead,
+    /** How often the text stands in the conversation that the model saw last. */
+    timesRead: (text: string) => everythingRead().split(text).length - 1,
+  };
+}
+
 /** The real Claude Code on a scripted model, in a repository with a file that no message may attach. */
 export async function claudeWorld(context: TestContext, claudeSettings: object = {}) {
   const box = new Sandbox();
@@ -22,14 +31,11 @@ export async function claudeWorld(context: TestContext, claudeSettings: object =
   const settings = { permissions: { defaultMode: 'default' }, ...claudeSettings };
   box.home.write({ '.claude/settings.json': JSON.stringify(settings) });
   box.env.SHELL = 'sh';
-  const everythingRead = () => [model.calls.at(-1)?.prompt, model.calls.at(-1)?.toolResults].join('\n');
   return {
     box,
     repo,
     model,
-    everythingRead,
-    /** How often the text stands in the conversation that the model saw last. */
-    timesRead: (text: string) => everythingRead().split(text).length - 1,
+    ...whatModelRead(model),
     send: async (...args: string[]) => (await repo.json('send', ...args)).results[0],
     rest: async (target: string) => (await repo.json('wait', target, '--timeout', '90s')).agents[0],
   };

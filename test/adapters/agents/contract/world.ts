@@ -4,6 +4,7 @@ import { ScriptedModel } from '../../../support/claude/model.ts';
 import type { CodexOptions } from '../../../support/codex/home.ts';
 import { Sandbox } from '../../../support/sandbox.ts';
 import { Terminal } from '../../../support/terminal.ts';
+import { whatModelRead } from '../../../workflows/send/fixtures.ts';
 import { PLAN, PLANNER } from '../../../workflows/start/fixtures.ts';
 
 export const AGENTS = ['claude', 'codex'] as const;
@@ -34,14 +35,11 @@ export async function agentWorld(context: TestContext, name: AgentName, options:
   box.settings({ ...options.settings, agent: { use: name, ...options.settings?.agent } });
   box.env.SHELL = 'sh';
   model.when(PLANNER, { answer: PLAN });
-  const everythingRead = () => [model.calls.at(-1)?.prompt, model.calls.at(-1)?.toolResults].join('\n');
   return {
     box,
     repo,
     model,
-    everythingRead,
-    /** How often the text stands in the conversation that the model saw last. */
-    timesRead: (text: string) => everythingRead().split(text).length - 1,
+    ...whatModelRead(model),
     status: () => repo.json('status', 'WT-1'),
     send: async (...args: string[]) => (await repo.json('send', 'WT-1', ...args)).results[0],
     rest: async () => (await repo.json('wait', 'WT-1', '--timeout', '90s')).agents[0],
