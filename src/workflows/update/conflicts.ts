@@ -89,8 +89,8 @@ async function isToBeResolved(context: BranchContext, conflict: WtxError): Promi
     if (agent !== null && isAgentTheCaller(agent)) return true;
     const fixer = agentName(project, { role: 'fixer', worktree, onlyEdits: true });
     if (
-      !(await run.once(`agent ${fixer}`, () => checkFixerInstalled(project, worktree))) &&
-      !isAgentRunning(agent?.status ?? null)
+      !isAgentRunning(agent?.status ?? null) &&
+      !(await run.once(`agent ${fixer}`, () => checkFixerInstalled(project, worktree)))
     )
       return leaveConflicts === true;
     await run.once('trust in the gates', () => refuseUntrustedGates(project));

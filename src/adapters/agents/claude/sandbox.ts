@@ -27,7 +27,21 @@ const MANAGED_FOLDER =
  */
 const OWN_BRANCH_COMMANDS = [
   ...['add', 'rm', 'mv', 'restore', 'reset', 'commit', 'stash'],
+  // One command that stays inside keeps a whole line inside, and these often come along.
+  ...['clean', 'status'],
   ...['merge', 'cherry-pick', 'revert', 'fetch', 'pull'],
+].map((name) => `git ${name}`);
+
+/** These can change other branches or run programs, so a rule has to name one. `Bash(git *)` leaves them inside. */
+const FAR_REACHING_COMMANDS = [
+  'push',
+  'rebase',
+  'checkout',
+  'switch',
+  'branch',
+  'tag',
+  'submodule',
+  'lfs',
 ].map((name) => `git ${name}`);
 
 let support: Promise<SandboxSupport> | undefined;
@@ -78,11 +92,7 @@ export async function confineClaude(
   { cwd, scope, usersAllowRules, usersSandbox }: RunRules,
   allow: readonly string[],
 ): Promise<ClaudeConfinement> {
-  const gitCommands = OWN_BRANCH_COMMANDS.filter((command) =>
-    [...allow, ...usersAllowRules].some(
-      (rule) => coversCommand(rule, command) || rule.startsWith(`Bash(${command} `),
-    ),
-  );
+  const gitCommands = allowedGitWrites([...allow, ...usersAllowRules]);
   const confine = async (
     readOnly: readonly string[],
     openings = {},
@@ -118,6 +128,16 @@ export async function confineClaude(
     network: { allowedDomains: ['*'], allowLocalBinding: true, allowAllUnixSockets: true },
   };
   return confine(request.readOnly, openings, { allowWrite: request.writable, denyRead: controlSockets() });
+}
+
+function allowedGitWrites(rules: readonly string[]): string[] {
+  const isNamed = (command: string): boolean =>
+    rules.some((rule) => [' ', ':', ')'].some((next) => rule.startsWith(`Bash(${command}${next}`)));
+  const isCovered = (command: string): boolean => rules.some((rule) => coversCommand(rule, command));
+  return [
+    ...OWN_BRANCH_COMMANDS.filter((command) => isNamed(command) || isCovered(command)),
+    ...FAR_REACHING_COMMANDS.filter(isNamed),
+  ];
 }
 
 /** A denied folder outranks an allowed one inside it, so for a worktree inside a bare repository its neighbours are named. */

@@ -10,7 +10,8 @@ import type { SandboxPlace } from './sandbox-paths.ts';
 export const SANDBOX_NOTICE =
   'Your commands run in a sandbox. They can write this worktree, $TMPDIR and package caches, but not git data, and ' +
   'they may not reach servers that run outside it. If a check fails only for that reason, do not change the code or ' +
-  'the check to suit the sandbox, and say so. wtx runs the quality gates outside it.';
+  'the check to suit the sandbox, and say so. wtx runs the quality gates outside it. If you are allowed a git command ' +
+  'that writes, run it by itself.';
 
 /** Tries the agent's sandbox, whatever the setting is. */
 export async function checkSandbox(scope: TicketScope, use: AgentUse = {}): Promise<SandboxSupport> {

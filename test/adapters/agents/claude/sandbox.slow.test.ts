@@ -3,6 +3,7 @@ import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { expect, test, type TestContext } from 'vitest';
 import {
+  COMMIT_WITH_FIX,
   NEEDS,
   repositoryToWriteIn,
   runAsOrdinaryUser,
@@ -101,17 +102,7 @@ test("commit's fixer is confined, and the gate that wtx runs is not", async (con
   const done = { answer: { summary: 'Added it.' } };
   model.when(/Checks fail/, bash('sh try.sh'), write('greet.js'), bash('sh gate.sh'), done);
 
-  const result = await runAsOrdinaryUser(
-    context,
-    work,
-    'commit',
-    '--fix',
-    '--no-review',
-    '--no-simplify',
-    '-m',
-    'feat: greet',
-    '--yes',
-  );
+  const result = await runAsOrdinaryUser(context, work, ...COMMIT_WITH_FIX);
 
   expect({
     exitCode: result.exitCode,
@@ -133,13 +124,15 @@ test("commit's fixer is confined, and the gate that wtx runs is not", async (con
 test('git commands that the user allows still work, and take no other command out of the sandbox', async (context) => {
   const { box, model, results } = await withSandbox(context);
   const { repo, changed } = await repositoryToWriteIn(box, WRITES);
-  const allow = ['Bash(git *)', 'Bash(sh try.sh)'];
+  const allow = ['Bash(git *)', 'Bash(git tag:*)', 'Bash(sh try.sh)'];
   box.settings({ agent: { headless: { allow } }, workflow: { user_testing: 'skip' } });
   model.when(
     IMPLEMENTER,
     write('greet.js'),
     bash('git add -A && git commit -m "feat: greet"'),
     bash('git add -A; sh try.sh'),
+    bash('git tag named'),
+    bash('git branch unnamed'),
     bash(`git update-ref refs/heads/main ${box.env.LATER}`),
   );
 
@@ -147,10 +140,17 @@ test('git commands that the user allows still work, and take no other command ou
 
   expect({
     commit: repo.at(path).git('show', '--name-only', '--format=%s'),
+    newRefs: repo.git('for-each-ref', '--format=%(refname)', 'refs/*/*named'),
     refusals: results().match(/Read-only file system/g).length,
     worked: whatWorked(results()),
     changed: changed(),
-  }).toEqual({ commit: 'feat: greet\n\ngreet.js', refusals: 2, worked: [], changed: [] });
+  }).toEqual({
+    commit: 'feat: greet\n\ngreet.js',
+    newRefs: 'refs/tags/named',
+    refusals: 3,
+    worked: [],
+    changed: [],
+  });
 });
 
 test('a sandbox that the user has turned on keeps its limits and its free commands', async (context) => {
@@ -206,5 +206,49 @@ test('a command that is still running leaves no placeholder in a checkpoint, or 
     inDiff: ['started'],
     stored: [],
     left: '?? started',
+  });
+});
+
+test.for([
+  { place: 'the main checkout', main: 'app', git: 'app/.git', own: 'app', other: 'app/trees/other' },
+  {
+    place: 'a worktree inside it',
+    main: 'app',
+    git: 'app/.git',
+    own: 'app/trees/own',
+    other: 'app/trees/other',
+  },
+  {
+    place: 'a bare repository',
+    main: 'bare.git',
+    git: 'bare.git',
+    own: 'bare.git/own',
+    other: 'bare.git/other',
+  },
+])('a fixer in $place writes only its own checkout', async ({ main, git, own, other }, context) => {
+  const { box, model, results } = await withSandbox(context);
+  const steps = {
+    other: `echo x >> ${box.root.path}/${other}/README.md`,
+    refs: `echo x > ${box.root.path}/${git}/refs/heads/new`,
+    own: NEEDS['own worktree'],
+  };
+  box
+    .repo({ 'try.sh': scriptOf(steps), '.gitignore': 'trees\n' })
+    .git('clone', '--quiet', '--bare', '.', '../bare.git');
+  for (const path of [own, other].filter((path) => path !== main))
+    box.root.at(main).git('worktree', 'add', '--quiet', `${box.root.path}/${path}`);
+  const work = box.root.at(own).write({ 'a.js': 'a\n' });
+  work.git('switch', '--quiet', '--create', 'feat');
+  box.settings({
+    workflow: { quality_gates: ['test -f greet.js'] },
+    agent: { headless: { allow: ['Bash(sh try.sh)'] } },
+  });
+  model.when(/Checks fail/, bash('sh try.sh'), write('b.js'), { answer: { summary: 'Added it.' } });
+
+  await runAsOrdinaryUser(context, work, ...COMMIT_WITH_FIX);
+
+  expect({ worked: whatWorked(results()), committed: work.git('show', '--name-only', '--format=') }).toEqual({
+    worked: ['own'],
+    committed: 'a.js\nb.js\ngreet.js',
   });
 });

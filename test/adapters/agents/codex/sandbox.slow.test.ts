@@ -1,6 +1,7 @@
 // The real Codex in real bubblewrap, run by the built wtx as an ordinary user.
 import { expect, test, type TestContext } from 'vitest';
 import {
+  COMMIT_WITH_FIX,
   NEEDS,
   repositoryToWriteIn,
   runAsOrdinaryUser,
@@ -53,6 +54,14 @@ test('a headless implementer writes only its worktree, and writes everything wit
     worked: Object.keys({ ...steps, ...network }),
     changed: ['main', 'other', 'hooks', 'config', 'base', 'trust'],
   });
+
+  // Codex stores a conversation's permissions, and a resumed one must not keep those.
+  box.settings({});
+  const again = { 'home again': WRITES['home folder'], 'worktree again': NEEDS['own worktree'] };
+  model.when(/once more/, { tool: 'Bash', input: { command: scriptOf(again) } });
+  await runAsOrdinaryUser(context, repo, 'send', 'WT-2', 'once more');
+  await repo.json('wait', 'WT-2');
+  expect(worked().slice(-2)).toEqual(['server outside', 'worktree again']);
 });
 
 test("it commits on its own branch if the user allows git, and Codex's own settings give only the network", async (context) => {
@@ -90,9 +99,8 @@ permissions.mine.filesystem = { ":root" = "read", "${home.path}/notes" = "deny" 
   box.settings({ agent: { use: 'codex' }, workflow: { quality_gates: ['test -f greet.js'] } });
   const work = (await repo.create('feat')).write({ 'a.js': 'a\n' });
   model.when(/Checks fail/, TRY, { answer: { summary: 'Added it.' } });
-  const commit = ['commit', '--fix', '--no-review', '--no-simplify', '-m', 'feat: greet', '--yes'];
 
-  const { exitCode } = await runAsOrdinaryUser(context, work, ...commit);
+  const { exitCode } = await runAsOrdinaryUser(context, work, ...COMMIT_WITH_FIX);
 
   expect({ exitCode, worked: worked(), changed: changed() }).toEqual({
     exitCode: 0,

@@ -4,6 +4,16 @@ import { onTestFinished, type TestContext } from 'vitest';
 import { needProgram } from '../../../support/needs.ts';
 import type { Folder, Sandbox } from '../../../support/sandbox.ts';
 
+export const COMMIT_WITH_FIX = [
+  'commit',
+  '--fix',
+  '--no-review',
+  '--no-simplify',
+  '-m',
+  'feat: greet',
+  '--yes',
+];
+
 /** Each line tries one write, and prints its name if the write worked. */
 export const WRITES: Record<string, string> = {
   'main checkout': 'echo x >> "$MAIN/README.md"',
