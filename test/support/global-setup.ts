@@ -10,6 +10,7 @@ declare module 'vitest' {
     hostPath: string;
     newestGit: string;
     requireEverything: boolean;
+    isRecordingGuides: boolean;
   }
 }
 
@@ -49,5 +50,6 @@ export default function setUp(project: TestProject) {
   project.provide('hostPath', hostPath);
   project.provide('newestGit', process.env.NEWEST_GIT ?? '');
   project.provide('requireEverything', process.env.REQUIRE_EVERYTHING === '1');
+  project.provide('isRecordingGuides', process.env.npm_lifecycle_event === 'docs:guides');
   return () => removeScratch(scratch);
 }
