@@ -31,7 +31,7 @@ export function drawScreen(capture: string, columns: number, title: string): str
     ).filter(Boolean);
   });
   const [width, height] = [columns * CELL_WIDTH + 2 * MARGIN, lines.length * LINE_HEIGHT + 2 * MARGIN];
-  const font = 'font-family="ui-monospace, Menlo, Consolas, \'DejaVu Sans Mono\', monospace" font-size="14"';
+  const font = 'font-family="Menlo, Consolas, \'DejaVu Sans Mono\', monospace" font-size="14"';
   return [
     `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}" ${font} fill="${FOREGROUND}">`,
     `<title>${escapeXml(title)}</title>`,
