@@ -48,7 +48,7 @@ export interface DiffLine {
 
 const STATUSES: Readonly<Record<string, FileDiff['status']>> = { A: 'added', D: 'deleted', R: 'renamed' };
 
-/** These keep memory flat, whatever the change holds. docs/secrets.md states them. */
+/** These keep memory flat, whatever the change holds. docs/reference/secrets.md states them. */
 const MOST_IN_ONE_PATCH = 2_000_000;
 const MOST_IN_ALL_PATCHES = { characters: 8_000_000, lines: 200_000 };
 

@@ -35,8 +35,10 @@ test.for(['README.md', ...guides])('every relative link in %s leads somewhere', 
   expect(broken.map(({ link }) => link)).toEqual([]);
 });
 
-test('the README leads to every page', () => {
-  const linked = relativeLinksIn('README.md').map(({ target }) => target);
+test("the README or the reference's index leads to every page", () => {
+  const linked = ['README.md', 'docs/reference/README.md']
+    .flatMap(relativeLinksIn)
+    .map(({ target }) => target);
   expect(guides.filter((page) => !linked.includes(page))).toEqual([]);
 });
 

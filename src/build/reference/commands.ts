@@ -15,7 +15,7 @@ export function commandReference({ commands, globalFlags }: Catalog): string {
     members: visible.filter(({ section }) => section === heading),
   }));
   return markdownPage('Commands', [
-    '`wt help <command>` shows the same in a terminal. [Scripting](../scripting.md) has the exit codes and JSON fields.',
+    '`wt help <command>` shows the same in a terminal. [Scripting](scripting.md) has the exit codes and JSON fields.',
     ...sections.map(({ heading, members }) => `**${heading}:** ${members.map(linkTo).join(', ')}`),
     '## Global flags',
     markdownTable(['Flag', 'Meaning'], globalFlags.map(flagRow)),

@@ -12,7 +12,7 @@ const KINDS: readonly [ErrorKind, string][] = [
 
 export function errorReference(): string {
   return markdownPage('Error reference', [
-    'With `--json`, a command that fails prints one of these as `error.code`. [Scripting](../scripting.md) shows the whole document, and [Dispatch](../dispatch.md) lists the codes of its HTTP replies.',
+    'With `--json`, a command that fails prints one of these as `error.code`. [Scripting](scripting.md) shows the whole document, and [Dispatch](dispatch.md) lists the codes of its HTTP replies.',
     ...KINDS.flatMap(([kind, summary]) => [
       `## Exit code ${EXIT_CODES[kind]}: ${summary}`,
       markdownTable(['Code', 'Meaning'], Object.entries(ERROR_CODES[kind]).map(codeRow)),

@@ -12,7 +12,7 @@ export function settingsReference(): string {
   const fields = fieldsOf(describe(userFileSchema), '');
   const isForProjects = ([key]: Field): boolean => key in projectFileSchema.shape;
   return markdownPage('Settings reference', [
-    '[Settings](../settings.md) says where these go, which source wins, and how a variable sets one. A duration is a number with `ms`, `s`, `m`, `h`, `d` or `w`.',
+    '[Settings](settings-files.md) says where these go, which source wins, and how a variable sets one. A duration is a number with `ms`, `s`, `m`, `h`, `d` or `w`.',
     '## In any file',
     ...fields.filter(isForProjects).flatMap(section),
     '## Only in your own file',

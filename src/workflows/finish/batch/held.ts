@@ -6,7 +6,7 @@ import { joinTruncated, shellWord, shorten, truncateMiddle } from '../../../syst
 
 export interface HeldBranch {
   branch: string;
-  /** One of those in docs/landing-together.md, or the code of the error that a `finish` of this branch alone gives. */
+  /** One of those in docs/reference/landing-together.md, or the code of the error that a `finish` of this branch alone gives. */
   reason: string;
   /** The other branches that have a part in it. */
   with: string[];

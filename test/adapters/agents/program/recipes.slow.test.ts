@@ -4,7 +4,7 @@ import { withScriptedProgram } from '../../../support/other-agents-model.ts';
 import { Sandbox } from '../../../support/sandbox.ts';
 import { Terminal } from '../../../support/terminal.ts';
 
-const manual = readFileSync(new URL('../../../../docs/other-agents.md', import.meta.url), 'utf8');
+const manual = readFileSync(new URL('../../../../docs/reference/other-agents.md', import.meta.url), 'utf8');
 const RECIPES = /```yaml\n(agents:\n {2}gemini:[^`]*)```/.exec(manual)?.[1] ?? '';
 const SAYS = 'Changed: greet.js\nTo try: run it';
 
