@@ -1,4 +1,4 @@
-// A forge's issues as tickets. docs/reference/forge-issues.md says how states, threads and links are kept on an issue.
+// A forge's issues as tickets. docs/reference/tickets.md says how states, threads and links are kept on an issue.
 import type { DetectedForge, Tracker, TrackerBoard, TrackerScope } from '../../../core/contracts/index.ts';
 import { failed, hasCode, messageOf } from '../../../system/errors.ts';
 import { isOutcomeUnknown } from '../../forges/shared/errors.ts';
