@@ -14,6 +14,11 @@ export async function readReflog(gitDir: string, ref: string): Promise<ReflogEnt
   return parseReflog((await readText(reflogFile(gitDir, ref))) ?? '');
 }
 
+/** The name that a branch had before, if this entry of its log is git's note of a rename. */
+export function formerNameIn({ message }: Pick<ReflogEntry, 'message'>): string | undefined {
+  return /^Branch: renamed refs\/heads\/(\S+) to /.exec(message)?.[1];
+}
+
 /** A ref's log in the format of git's reflog files, whichever storage holds it. Empty if it has none. */
 export async function exportReflog(gitDir: string, ref: string): Promise<Buffer> {
   if (usesReftable(gitDir)) return Buffer.from(await askForReflog(gitDir, ref));

@@ -10,6 +10,11 @@ export function branchRef(branch: string): string {
   return `refs/heads/${branch}`;
 }
 
+/** The reverse of `branchRef`. Any other name stays as it is. */
+export function branchNameOf(ref: string): string {
+  return ref.replace(/^refs\/heads\//, '');
+}
+
 export function remoteRef(remote: string, branch: string): string {
   return `refs/remotes/${remote}/${branch}`;
 }
@@ -52,7 +57,7 @@ export async function resolveHeadAndTree(cwd: string): Promise<{ commit: string;
 export async function currentBranch(cwd: string): Promise<string | null> {
   const read = askRefFiles(cwd, (files) => files.head());
   const ref = read === null ? await askGit(cwd, ['symbolic-ref', '--quiet', 'HEAD']) : read.ref;
-  return ref?.replace(/^refs\/heads\//, '') ?? null;
+  return ref === null ? null : branchNameOf(ref);
 }
 
 export async function isValidBranchName(cwd: string, branch: string): Promise<boolean> {

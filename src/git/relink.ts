@@ -9,6 +9,11 @@ export function dotGitFileText(path: string, gitDir: string, former: string | nu
   return `gitdir: ${former === null || isAbsolute(former) ? gitDir : relative(path, gitDir)}\n`;
 }
 
+/** Makes the folder at `path` name its admin folder. */
+export function writeDotGitFile(path: string, adminDir: string, former: string | null): Promise<void> {
+  return writeAtomically(join(path, '.git'), dotGitFileText(path, adminDir, former), 0o666);
+}
+
 /** Makes an admin folder name the worktree at `path`. `storedAt` is where the admin folder lies for now. */
 export async function writeBackLink(adminDir: string, path: string, storedAt = adminDir): Promise<void> {
   const former = readBackLink(storedAt);

@@ -34,3 +34,19 @@ export async function repeatUntilAborted(
     await sleepUnlessAborted(everyMs, until);
   }
 }
+
+/** Repeats `round` for as long as `work` runs. No round is under way any more once this returns. */
+export async function repeatDuring<T>(
+  round: () => Promise<void>,
+  options: Omit<RepeatOptions, 'until'>,
+  work: () => Promise<T>,
+): Promise<T> {
+  const stop = new AbortController();
+  const repeating = repeatUntilAborted(round, { ...options, until: stop.signal });
+  try {
+    return await work();
+  } finally {
+    stop.abort();
+    await repeating;
+  }
+}

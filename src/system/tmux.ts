@@ -1,4 +1,4 @@
-import { failed, hasCode } from './errors.ts';
+import { failed, unlessCode } from './errors.ts';
 import { run, runAttached } from './process.ts';
 import { linesOf, shellWord, singleLine } from './text.ts';
 
@@ -142,10 +142,7 @@ export async function listTmuxClients(socket: string): Promise<TmuxClient[]> {
 
 /** Null if tmux fails, as it does for a pane or a server that is gone, or is not installed. */
 function tryTmux(args: readonly string[]): Promise<string | null> {
-  return tmux(args).catch((error: unknown) => {
-    if (!hasCode(error, 'tmux_failed', 'program_missing')) throw error;
-    return null;
-  });
+  return unlessCode(tmux(args), 'tmux_failed', 'program_missing');
 }
 
 /** The socket of the server that a value of `$TMUX` names. */

@@ -1,7 +1,7 @@
 import pLimit from 'p-limit';
 import { describe, expect, test, type TestContext } from 'vitest';
-import { deliverWaitingWrites } from '../../src/core/tickets/index.ts';
-import { openDispatch, withEmptyTicketCache } from '../../src/servers/dispatch/dispatch-context.ts';
+import { deliverWaitingWrites, withEmptyTicketCache } from '../../src/core/tickets/index.ts';
+import { openDispatch } from '../../src/servers/dispatch/dispatch-context.ts';
 import { JobPanel } from '../../src/servers/dispatch/job-panel.ts';
 import { pollBoard } from '../../src/servers/dispatch/triggers/poll.ts';
 import { watchTickets } from '../../src/servers/dispatch/watch-tickets.ts';

@@ -90,23 +90,24 @@ export function findLatestCheckpoint(
 
 /** A worktree's checkpoints, newest first. */
 export function listCheckpoints(worktreePath: string): WorktreeCheckpoint[] {
-  return readCheckpoints({ path: worktreePath, gitDir: gitDirOf(worktreePath) }, () => true);
+  return listCheckpointsIn({ path: worktreePath, gitDir: gitDirOf(worktreePath) });
 }
 
 /** The checkpoints of every worktree, newest first. `hasId` narrows them before any is read. */
 export function listRepositoryCheckpoints(
   repo: Pick<Repository, 'commonDir' | 'mainPath'>,
-  hasId: (id: string) => boolean = () => true,
+  hasId?: (id: string) => boolean,
 ): WorktreeCheckpoint[] {
   const linked = listLinkedFolders(repo.commonDir).map(({ path, adminDir }) => ({ path, gitDir: adminDir }));
   return [{ path: repo.mainPath, gitDir: repo.commonDir }, ...linked]
-    .flatMap((worktree) => readCheckpoints(worktree, hasId))
+    .flatMap((worktree) => listCheckpointsIn(worktree, hasId))
     .sort((a, b) => (a.id < b.id ? 1 : -1));
 }
 
-function readCheckpoints(
+/** The checkpoints in one git directory, which may be in the trash. `path` is that of its worktree. */
+export function listCheckpointsIn(
   { path, gitDir }: { path: string; gitDir: string },
-  hasId: (id: string) => boolean,
+  hasId: (id: string) => boolean = () => true,
 ): WorktreeCheckpoint[] {
   return listCheckpointIds(gitDir)
     .filter(hasId)

@@ -10,6 +10,7 @@ export {
   findLatestCheckpoint,
   listCheckpointIds,
   listCheckpoints,
+  listCheckpointsIn,
   listRepositoryCheckpoints,
   readCheckpoint,
   type Checkpoint,

@@ -1,5 +1,12 @@
+import { hasCode, messageOf } from '../../system/errors.ts';
 import { escapeRegExp } from '../../system/text.ts';
-import type { CiCheck, CiStatus, Forge, MissingCheck } from '../contracts/index.ts';
+import {
+  type CiCheck,
+  type CiStatus,
+  type Forge,
+  type MissingCheck,
+  type PullRequestRevision,
+} from '../contracts/index.ts';
 import type { Project } from '../project/index.ts';
 
 /** CI on a pull request's commit, less the checks that `workflow.finish.ignore_checks` names. */
@@ -25,6 +32,19 @@ export async function readCi(
   );
   const missing = ci.missing?.filter(({ name, required }) => required || !isNamed(name));
   return { ...ci, checks, missing, state: checks.length === 0 ? ci.state : combinedCiState(checks, missing) };
+}
+
+/** A token can be good for pull requests and not for CI. This then warns, and gives null. */
+export function readCiIfAllowed(
+  project: Project,
+  forge: Forge,
+  { head, number }: PullRequestRevision,
+): Promise<CiStatus | null> {
+  return readCi(project, forge, head, number).catch((error: unknown) => {
+    if (!hasCode(error, 'forge_forbidden', 'forge_not_found')) throw error;
+    project.ui.warn(`CI could not be read: ${messageOf(error)}`);
+    return null;
+  });
 }
 
 /** For a commit that has at least one check. */

@@ -7,7 +7,7 @@ export {
   withShortForgeTimeout,
   type BranchPullRequest,
 } from './branch-pull-requests.ts';
-export { combinedCiState, readCi } from './ci-status.ts';
+export { combinedCiState, readCi, readCiIfAllowed } from './ci-status.ts';
 export {
   sectionsIn,
   withoutSections,

@@ -55,7 +55,6 @@ function numberInUrl(
   const page = new RegExp(String.raw`${repository}/(?:${paths.join('|')})/([1-9]\d{0,8})(?:[/?#.]|$)`, 'i');
   const [, host, path, number] = page.exec(text.trim()) ?? [];
   if (host === undefined || path === undefined) return null;
-
   const hosts = [site.host, new URL(site.apiUrl).hostname];
   if (hosts.includes(host.toLowerCase()) && sameName(withoutWebRoot(site, path), repositoryPath(site)))
     return Number(number);

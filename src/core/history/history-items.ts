@@ -2,9 +2,8 @@ import { listWorktrees } from '../../git/worktrees.ts';
 import { badUsage } from '../../system/errors.ts';
 import { singleLine } from '../../system/text.ts';
 import {
-  listCheckpointIds,
+  listCheckpointsIn,
   listRepositoryCheckpoints,
-  readCheckpoint,
   type WorktreeCheckpoint,
 } from '../checkpoints/index.ts';
 import type { LoggedOperation } from '../operations/index.ts';
@@ -72,10 +71,8 @@ export function typedHistoryIds(all: readonly { id: string }[]): (id: string) =>
   return (id) => ((counts.get(shortHistoryId(id)) ?? 0) > 1 ? id : shortHistoryId(id));
 }
 
-function checkpointsIn({ gitDir, path, isInTrash }: NonNullable<HistoryScope['checkpoints']>): HistoryItem[] {
-  return listCheckpointIds(gitDir)
-    .flatMap((id) => readCheckpoint(gitDir, id) ?? [])
-    .map((checkpoint) => checkpointItem({ ...checkpoint, worktreePath: path }, isInTrash));
+function checkpointsIn(place: NonNullable<HistoryScope['checkpoints']>): HistoryItem[] {
+  return listCheckpointsIn(place).map((checkpoint) => checkpointItem(checkpoint, place.isInTrash));
 }
 
 function checkpointItem(checkpoint: WorktreeCheckpoint, isInTrash: boolean): HistoryItem {

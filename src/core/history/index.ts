@@ -3,5 +3,5 @@ export { findFilesAfter } from './files-after.ts';
 export { findHistoryItem, readHistory, typedHistoryIds, type HistoryItem } from './history-items.ts';
 export { readOperations, releasePinsOfRemoval } from './operations.ts';
 export { peekRecentHistory } from './recent-ids.ts';
-export { isOperationInScope, resolveHistoryScope, scopeOfWorktree, type HistoryScope } from './scope.ts';
+export { isOperationInScope, resolveHistoryScope, scopeOfWorktree } from './scope.ts';
 export { summarizeOperation } from './summary.ts';

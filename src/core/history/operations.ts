@@ -1,6 +1,6 @@
 // The operation log, under the names that the branches have now.
 import { relative } from 'node:path';
-import { readReflog } from '../../git/reflog.ts';
+import { formerNameIn, readReflog } from '../../git/reflog.ts';
 import { branchRef } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Worktree } from '../../git/worktrees.ts';
@@ -15,7 +15,7 @@ import {
 import { branchDataPath, dataPath } from '../storage/index.ts';
 import type { TrashEntry } from '../trash/index.ts';
 
-/** For that time, in milliseconds, the branch `now` was called `former`. */
+/** Between `since` and `until`, which are in milliseconds, the branch `now` was called `former`. */
 interface FormerName {
   former: string;
   now: string;
@@ -23,7 +23,6 @@ interface FormerName {
   until: number;
 }
 
-const RENAMED_FROM = /^Branch: renamed refs\/heads\/(\S+) to /;
 /** A reflog's times are whole seconds. */
 const REFLOG_STEP_MS = 1000;
 
@@ -68,7 +67,7 @@ async function readFormerNames(
   const reflog = await readReflog(repo.commonDir, branchRef(now));
   const since = reflog[0]?.at.getTime() ?? 0;
   return reflog.flatMap(({ message, at }) => {
-    const former = RENAMED_FROM.exec(message)?.[1];
+    const former = formerNameIn({ message });
     if (former === undefined || former === now) return [];
     // Within the second of the rename, an operation on a name that is in use again may be the newer branch's.
     return { former, now, since, until: at.getTime() + (inUse.includes(former) ? 0 : REFLOG_STEP_MS) };

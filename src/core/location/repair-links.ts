@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join, relative, resolve } from 'node:path';
 import { readLastLocation, writeLastLocation, type RepositoryLocation } from '../../git/last-location.ts';
-import { dotGitFileText, writeBackLink } from '../../git/relink.ts';
+import { writeBackLink, writeDotGitFile } from '../../git/relink.ts';
 import { locateRepository, type Repository } from '../../git/repository.ts';
 import {
   isInTransit,
@@ -12,7 +12,7 @@ import {
   realPathIfExists,
 } from '../../git/worktree-links.ts';
 import { hasCode, messageOf } from '../../system/errors.ts';
-import { isWithin, writeAtomically } from '../../system/files.ts';
+import { isWithin } from '../../system/files.ts';
 import { plural } from '../../system/text.ts';
 import { withRepositoryLock } from '../operations/index.ts';
 import type { Ui } from '../ui/index.ts';
@@ -78,8 +78,7 @@ async function applyRepair(repo: Repository, ui: Ui, change: LocationChange): Pr
 
 export async function relinkWorktree({ adminDir, to }: Pick<WorktreeMove, 'adminDir' | 'to'>): Promise<void> {
   await relinkSubmodules(to, adminDir);
-  if (linkedGitDirOf(to) !== adminDir)
-    await writeAtomically(join(to, '.git'), dotGitFileText(to, adminDir, readDotGitLink(to)), 0o666);
+  if (linkedGitDirOf(to) !== adminDir) await writeDotGitFile(to, adminDir, readDotGitLink(to));
   await writeBackLink(adminDir, to);
 }
 

@@ -2,6 +2,7 @@
 export { changesOfKind, localTicketOf, type ChangeOfKind, type RecordedChange } from './changes.ts';
 export {
   isRepositoryLockHeld,
+  locksOnBranches,
   withRepositoryLock,
   withRepositoryLocks,
   withWorktreesLock,

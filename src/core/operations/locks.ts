@@ -77,6 +77,17 @@ export function withRepositoryLocks<T>(
     : withRepositoryLock(repo, first, () => withRepositoryLocks(repo, others, work));
 }
 
+/** A lock of each kind on each branch. Give the kinds in `LOCK_ORDER`. Sorting the branches prevents a deadlock. */
+export function locksOnBranches(
+  kinds: readonly RepositoryLock['kind'][],
+  branches: readonly string[],
+): RepositoryLock[] {
+  const subjects = [...new Set(branches)].sort();
+  return kinds.flatMap((kind) =>
+    subjects.map((subject) => ({ kind, subject, activity: `working on ${subject}` })),
+  );
+}
+
 /** Takes the lock that every change to git's list of worktrees needs. */
 export function withWorktreesLock<T>(repo: LockOwner, work: () => Promise<T>): Promise<T> {
   return withRepositoryLock(repo, { kind: 'worktrees' }, work);

@@ -13,7 +13,6 @@ export { describeDiffForAgent, withDiffBriefing } from './diff-briefing.ts';
 export { filterAndMergeReports } from './filter-reports.ts';
 export {
   describeFilteredFinding,
-  describeFinding,
   describeMove,
   describeOtherReports,
   findingLocation,

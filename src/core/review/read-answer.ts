@@ -1,6 +1,7 @@
 // Reads a reviewer's answer. The model is asked for an exact form, and no slip in it loses a finding.
 import * as z from 'zod';
 import { closestMatch, shorten, singleLine } from '../../system/text.ts';
+import { isMapping } from '../settings/index.ts';
 import {
   CAVEATS,
   reportedFindingSchema,
@@ -44,7 +45,7 @@ export function readableItems<T>(item: z.ZodType<T>): z.ZodType<T[]> {
 /** A model may give the list as JSON text, or its only finding without a list. */
 function asList(given: unknown): unknown {
   const value = typeof given === 'string' ? parseJson(given) : given;
-  if (isFields(value)) return Object.keys(value).length === 0 ? [] : [value];
+  if (isMapping(value)) return Object.keys(value).length === 0 ? [] : [value];
   return Array.isArray(value) ? value.flat().filter((each) => each !== null && each !== '') : value;
 }
 
@@ -73,7 +74,7 @@ function readFinding(given: unknown): ReportedFinding {
 /** With keys in lower case. A finding that is only a sentence may say its severity in it. */
 function fieldsOf(given: unknown): Fields {
   const value = typeof given === 'string' ? parseJson(given) : given;
-  if (!isFields(value)) return { title: textOf(given), severity: /^\W*(\w+)/.exec(textOf(given))?.[1] };
+  if (!isMapping(value)) return { title: textOf(given), severity: /^\W*(\w+)/.exec(textOf(given))?.[1] };
   return Object.fromEntries(
     Object.entries(value).map(([key, each]) => [key.toLowerCase().replaceAll('_', ''), each]),
   );
@@ -121,10 +122,6 @@ function textOf(given: unknown): string {
   if (given === null || given === undefined) return '';
   if (Array.isArray(given)) return given.map(textOf).join('\n');
   return typeof given === 'string' ? given : JSON.stringify(given);
-}
-
-function isFields(value: unknown): value is Fields {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
 function parseJson(text: string): unknown {

@@ -3,7 +3,16 @@ import { randomBytes } from 'node:crypto';
 
 /** Such as `20250301T101500123Z-3fa9c1`. It begins with the time, so IDs sort in the order that they were made. */
 export function newHistoryId(isoTime: string): string {
-  return `${isoTime.replace(/\W/g, '')}-${randomBytes(3).toString('hex')}`;
+  return `${timeInId(isoTime)}-${randomBytes(3).toString('hex')}`;
+}
+
+/** Whether the ID was made at that time or later. */
+export function isHistoryIdSince(id: string, isoTime: string): boolean {
+  return id > timeInId(isoTime);
+}
+
+function timeInId(isoTime: string): string {
+  return isoTime.replace(/\W/g, '');
 }
 
 /** The random end of an ID, which is all that a person has to type. */

@@ -2,4 +2,4 @@
 export { AGENT_FILES_FOLDER, FAILURES_FILE, PLAN_FILE, TICKET_FILE } from './agent-file-names.ts';
 export { openCommitFacts, openFacts, type CommitFacts } from './commit-facts.ts';
 export { branchDataPath, dataPath, runPath } from './data-paths.ts';
-export { matchesHistoryId, newHistoryId, shortHistoryId } from './history-ids.ts';
+export { isHistoryIdSince, matchesHistoryId, newHistoryId, shortHistoryId } from './history-ids.ts';

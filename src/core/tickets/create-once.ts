@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { stableUuid } from '../../system/digest.ts';
 import { reportEffect } from '../../system/outside-effects.ts';
 import type { Ticket, TicketDraft } from '../contracts/index.ts';
 import type { TicketScope } from '../project/index.ts';
@@ -13,13 +13,7 @@ export async function createTicketOnce(
   draft: Omit<TicketDraft, 'uuid'>,
 ): Promise<Ticket> {
   const tracker = await scope.services.tracker(scope, draft.team);
-  const ticket = await tracker.create({ ...draft, uuid: uuidOfKey(key) });
+  const ticket = await tracker.create({ ...draft, uuid: stableUuid(key) });
   await reportEffect(`Filed ${ticket.id}`);
   return ticket;
-}
-
-/** In the form of version 4, the only one that every tracker takes. */
-function uuidOfKey(key: string): string {
-  const hex = createHash('sha256').update(key).digest('hex');
-  return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-4${hex.slice(12, 15)}-8${hex.slice(15, 18)}-${hex.slice(18, 30)}`;
 }

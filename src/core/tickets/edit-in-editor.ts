@@ -3,7 +3,7 @@ import { singleLine } from '../../system/text.ts';
 import type { Ticket } from '../contracts/index.ts';
 import type { TicketScope } from '../project/index.ts';
 import { editTicket, type TicketEdit } from './edit.ts';
-import { readTicket, tryReadTicket } from './read-and-write.ts';
+import { readTicket, tryReadTicket, withEmptyTicketCache } from './read-and-write.ts';
 
 type TicketText = Pick<Ticket, 'title' | 'description'>;
 
@@ -25,8 +25,7 @@ export async function editTicketInEditor(scope: TicketScope, reference: string):
   const fields = (['title', 'description'] as const).filter((field) => edited[field] !== old[field]);
   if (fields.length === 0) return { ticket: before.id, changes: [], status: 'done' };
   try {
-    // A new `Ui` has no cached copy of the ticket.
-    const now = (await tryReadTicket({ ...scope, ui: { ...scope.ui } }, before.id)) ?? before;
+    const now = (await tryReadTicket(withEmptyTicketCache(scope), before.id)) ?? before;
     const overwritten = fields.find((field) => now[field] !== before[field]);
     if (overwritten !== undefined) {
       throw refused(

@@ -42,6 +42,8 @@ export {
   readTicket,
   searchTickets,
   tryReadTicket,
+  unlessUnknownTicket,
+  withEmptyTicketCache,
   writeToPanel,
   writeToTicket,
   type TicketSearchResult,

@@ -32,6 +32,19 @@ export function isUnknownTicketError(error: unknown): boolean {
   );
 }
 
+/** Gives null where `work` fails because no tracker has the ticket. */
+export function unlessUnknownTicket<T>(work: Promise<T>): Promise<T | null> {
+  return work.catch((error: unknown) => {
+    if (isUnknownTicketError(error)) return null;
+    throw error;
+  });
+}
+
+/** A tracker's answers are cached for as long as a `Ui` lives, so whatever needs fresh ones takes a new `Ui`. */
+export function withEmptyTicketCache(scope: TicketScope): TicketScope {
+  return { ...scope, ui: { ...scope.ui } };
+}
+
 /**
  * How every workflow changes a ticket. A tracker's failure never fails the workflow: this warns, and keeps the
  * undelivered writes in the outbox.

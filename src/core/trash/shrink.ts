@@ -11,7 +11,7 @@ import { listTree, objectTypes, readBlobs, type TreeEntry } from '../../git/obje
 import type { Repository } from '../../git/repository.ts';
 import { writeIndexFile } from '../../git/staging.ts';
 import { absoluteBytePath, foldersAbove, joinBytePath, type BytePath } from '../../system/byte-paths.ts';
-import { hasCode, onFile } from '../../system/errors.ts';
+import { onFile, unlessCode } from '../../system/errors.ts';
 import { exists, unlessMissing, writeText } from '../../system/files.ts';
 import { removeFolder } from '../../system/folders.ts';
 import { findDotGits } from '../worktrees/index.ts';
@@ -56,7 +56,7 @@ export async function shrinkTrashEntry(repo: Repository, entry: TrashEntry): Pro
     await dropFiles(root, omitted);
     if (omitted.index) await rm(indexOf(repo, entry), { force: true });
   }
-  await removeFolder(trashPath(repo, entry.id, 'bin')).catch(ignoreCodes('undeletable'));
+  await unlessCode(removeFolder(trashPath(repo, entry.id, 'bin')), 'undeletable');
   await writeText(trashPath(repo, entry.id, 'shrunk'), '');
 }
 
@@ -64,15 +64,9 @@ export async function shrinkTrashEntry(repo: Repository, entry: TrashEntry): Pro
 async function dropFolder(root: string, folder: BytePath, bin: string): Promise<void> {
   const isReal = [...foldersAbove(folder), folder].every((path) => statOf(root, path)?.isDirectory());
   if (!isReal || findDotGits(root, folder).length > 0) return;
-  await mkdir(bin).catch(ignoreCodes('EEXIST'));
+  await unlessCode(mkdir(bin), 'EEXIST');
   // The name is random, since undeletable files may remain under the last one. Another user's folder stays where it is.
-  await rename(absoluteBytePath(root, folder), join(bin, randomUUID())).catch(ignoreCodes('EACCES', 'EPERM'));
-}
-
-function ignoreCodes(...codes: (Uppercase<string> | 'undeletable')[]): (error: unknown) => void {
-  return (error) => {
-    if (!hasCode(error, ...codes)) throw error;
-  };
+  await unlessCode(rename(absoluteBytePath(root, folder), join(bin, randomUUID())), 'EACCES', 'EPERM');
 }
 
 /** Finds what the entry can do without, and stores the list. */
@@ -147,7 +141,7 @@ async function dropFiles(root: string, { files, folders }: OmittedFiles): Promis
       fs.unlinkSync(absoluteBytePath(root, path));
   }
   for (const { path } of folders.toReversed())
-    await rmdir(absoluteBytePath(root, path)).catch(ignoreCodes('ENOTEMPTY', 'EEXIST', 'ENOENT'));
+    await unlessCode(rmdir(absoluteBytePath(root, path)), 'ENOTEMPTY', 'EEXIST', 'ENOENT');
 }
 
 function indexOf(repo: Repository, entry: TrashEntry): string {

@@ -29,6 +29,9 @@ export interface MessageParts {
 }
 
 const CONVENTIONAL = new RegExp(`^(${COMMIT_TYPES.join('|')})(\\([^()]+\\))?!?: \\S`);
+/** Such as `feat(cart)!: `, of any type, since a repository may have types of its own. */
+export const CONVENTIONAL_PREFIX = /^[a-z]+(?:\([^)]*\))?!?: +/;
+
 const ATTRIBUTION =
   /^\W*(co-authored-by:|signed-off-by:|(generated|written|created|assisted)[ -](with|by)\b.*\b(claude|anthropic|ai)\b)/i;
 const LONGEST_SUMMARY = 100;

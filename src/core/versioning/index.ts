@@ -10,6 +10,7 @@ export {
 export {
   COMMIT_TYPES,
   commitTypeOfBranch,
+  CONVENTIONAL_PREFIX,
   deriveCommitMessage,
   formatCommitMessage,
   isConventional,

@@ -1,5 +1,5 @@
 // What is stored under a branch's name follows it to a new one, and leaves the old name free.
-import { readReflog } from '../../git/reflog.ts';
+import { formerNameIn, readReflog } from '../../git/reflog.ts';
 import { branchRef } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
@@ -33,8 +33,6 @@ import {
   moveAndForward,
 } from './forwarding-links.ts';
 
-const RENAMED_FROM = /^Branch: renamed refs\/heads\/(\S+) to /;
-
 /** After `git branch -m`, moves what is stored under the branch's old name to the new one. */
 export async function followBranchRename(project: Project, { path, branch }: PathAndBranch): Promise<void> {
   const { repo, dryRun } = project;
@@ -60,7 +58,7 @@ export async function followBranchRename(project: Project, { path, branch }: Pat
 /** Oldest first. */
 export async function formerNamesOf(repo: Repository, branch: string): Promise<string[]> {
   const history = await readReflog(repo.commonDir, branchRef(branch));
-  const names = history.flatMap(({ message }) => RENAMED_FROM.exec(message)?.[1] ?? []);
+  const names = history.flatMap((entry) => formerNameIn(entry) ?? []);
   return names.filter((name) => name !== branch);
 }
 

@@ -2,10 +2,12 @@ import type { TrackerBoard, TrackerWebhook } from '../../core/contracts/index.ts
 import { openTicketScope } from '../../core/location/index.ts';
 import type { Context, TicketScope } from '../../core/project/index.ts';
 import { durationMs } from '../../core/settings/index.ts';
-import { isUnknownTicketError } from '../../core/tickets/index.ts';
+import { unlessUnknownTicket, withEmptyTicketCache } from '../../core/tickets/index.ts';
 import { repositoryDirectory } from '../../git/main-checkout.ts';
 import { digest } from '../../system/digest.ts';
 import { badUsage, failed } from '../../system/errors.ts';
+import { interruption } from '../../system/interruption.ts';
+import { repeatUntilAborted } from '../../system/repeat.ts';
 import { registerSecret } from '../../system/secrets.ts';
 import { userPath } from '../../system/user-directories.ts';
 import { embeddedQueue } from './queues/embedded-queue.ts';
@@ -55,17 +57,9 @@ function queueSuffixFor(scope: TicketScope): string {
   return address ? `-${digest(address).slice(0, 12)}` : '';
 }
 
-/** The tracker's answers are cached for as long as a `Ui` lives, so a server takes a new one for each round. */
-export function withEmptyTicketCache(scope: TicketScope): TicketScope {
-  return { ...scope, ui: { ...scope.ui } };
-}
-
 /** For what works without a sign-in, such as a server that only stores webhooks for workers. */
 export function findBoard(scope: TicketScope): Promise<TrackerBoard | null> {
-  return requireBoard(scope).catch((error: unknown) => {
-    if (isUnknownTicketError(error)) return null;
-    throw error;
-  });
+  return unlessUnknownTicket(requireBoard(scope));
 }
 
 /** The board of the tracker that new tickets go to, which the setting `tracker` chooses. */
@@ -94,6 +88,15 @@ export interface RunningService<Result> {
   result: Result;
   /** Each settles once it has stopped, after a signal. */
   loops: Promise<void>[];
+}
+
+/** One of a server's loops. A round that fails is a warning, and only a signal to wtx ends the loop. */
+export function repeatUntilStopped(
+  { ui }: DispatchContext,
+  everyMs: number,
+  round: () => Promise<void>,
+): Promise<void> {
+  return repeatUntilAborted(round, { everyMs, until: interruption, onError: (message) => ui.warn(message) });
 }
 
 export interface DispatchCredentials {

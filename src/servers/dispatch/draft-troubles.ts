@@ -45,6 +45,10 @@ export async function findDraftTroubles(
   ];
 }
 
+export function isConflictKey(key: string): boolean {
+  return key.startsWith('conflict ');
+}
+
 /** Git is asked and not the forge, since some forges say of a draft only that it is a draft. */
 async function findConflict(
   { project, forge, request }: OpenDraft,

@@ -7,7 +7,7 @@ import { maskSecrets } from '../../core/secrets/index.ts';
 import { writeToPanel } from '../../core/tickets/index.ts';
 import { stableUuid } from '../../system/digest.ts';
 import { isInterruption, messageOf } from '../../system/errors.ts';
-import { repeatUntilAborted } from '../../system/repeat.ts';
+import { repeatDuring } from '../../system/repeat.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { printable, shorten, singleLine } from '../../system/text.ts';
 import { findBoard } from './dispatch-context.ts';
@@ -118,15 +118,10 @@ export async function withPanelGlimpses<T>(
     const text = tool === undefined ? 'Still working…' : printable(hideSecrets(`${tool} \`${quoted}\``));
     await panel.post(session, { id: randomUUID(), type: 'progress', text, isPassing: true });
   };
-  const stop = new AbortController();
-  const showing = repeatUntilAborted(glimpse, { everyMs: GLIMPSE_MS, until: stop.signal, onError: log });
-  try {
-    return await work((line) => {
+  return repeatDuring(glimpse, { everyMs: GLIMPSE_MS, onError: log }, () =>
+    work((line) => {
       if (TOOL_CALL.test(line)) latest = line;
       log(line);
-    });
-  } finally {
-    stop.abort();
-    await showing;
-  }
+    }),
+  );
 }

@@ -1,6 +1,8 @@
 import * as z from 'zod';
 import { parseTicketId, TICKET_PRIORITIES } from '../../core/contracts/index.ts';
+import { type Settings } from '../../core/settings/index.ts';
 import { digest } from '../../system/digest.ts';
+import { sameName } from '../../system/text.ts';
 
 export const JOB_KINDS = ['plan', 'build'] as const;
 export type JobKind = (typeof JOB_KINDS)[number];
@@ -32,7 +34,7 @@ export const jobSpecSchema = z.object({
   /** Where to run it. Null on Redis, where each worker uses its own directory. */
   directory: z.string().nullable(),
   createdAt: z.iso.datetime(),
-  /** The ticket's, as it was last seen. */
+  /** The ticket's priority, as it was last seen. */
   priority: z.enum(TICKET_PRIORITIES).optional(),
   reply: jobReplySchema.optional(),
   upkeep: jobUpkeepSchema.optional(),
@@ -45,7 +47,7 @@ export type JobSpec = z.infer<typeof jobSpecSchema>;
 
 export type NewJob = Omit<JobSpec, 'id' | 'movedAt' | 'createdAt'>;
 
-export const jobOutcomeSchema = z.object({
+const jobOutcomeSchema = z.object({
   /** For scripts: `planned`, `in_review`, or an error's code. */
   code: z.string(),
   message: z.string(),
@@ -67,12 +69,11 @@ export type JobReport = z.infer<typeof jobReportSchema>;
 
 export const EMPTY_JOB_REPORT: JobReport = { worker: null, step: null, tasks: null, outcome: null };
 export const CANCELLED_OUTCOME: JobOutcome = { code: 'cancelled', message: 'It was cancelled.', url: null };
-export const CANCELLED_RESULT = { status: 'cancelled', outcome: CANCELLED_OUTCOME } as const;
 
 /** `reason` is the sentence that the job was cancelled with, if it was given one. */
 export function cancelledResult(reason: unknown): { status: 'cancelled'; outcome: JobOutcome } {
-  if (typeof reason !== 'string') return CANCELLED_RESULT;
-  return { status: 'cancelled', outcome: { ...CANCELLED_OUTCOME, message: reason } };
+  const message = typeof reason === 'string' ? reason : CANCELLED_OUTCOME.message;
+  return { status: 'cancelled', outcome: { ...CANCELLED_OUTCOME, message } };
 }
 
 export const dispatchJobSchema = z.object({
@@ -102,7 +103,7 @@ export function isJobFinished({ status }: Pick<DispatchJob, 'status'>): boolean 
   return status !== 'waiting' && status !== 'running';
 }
 
-/** Oldest first. Of two from the same millisecond, the plan. */
+/** Oldest first. Of two jobs from the same millisecond, the one that plans comes first. */
 export function compareJobsByAge(a: JobSpec, b: JobSpec): number {
   return (
     Date.parse(a.createdAt) - Date.parse(b.createdAt) ||
@@ -123,4 +124,9 @@ export function mustWaitForEarlierJob(wanted: JobSpec, jobs: readonly DispatchJo
     .some(
       (job) => job.status === 'running' || (job.status === 'waiting' && compareJobsByAge(job, wanted) < 0),
     );
+}
+
+/** Whether `ticket_states` names this state as one in which a ticket waits for people once its job has ended. */
+export function isStateAfterJob({ ticket_states: states }: Settings, name: string): boolean {
+  return Object.values(states).some((each) => each !== null && sameName(each, name));
 }

@@ -4,6 +4,7 @@ import { interruption } from '../../system/interruption.ts';
 import { joinTruncated, sameName, singleLine } from '../../system/text.ts';
 import {
   findBoard,
+  repeatUntilStopped,
   requireBoard,
   takeCredentials,
   type DispatchContext,
@@ -11,7 +12,7 @@ import {
   type RunningService,
 } from './dispatch-context.ts';
 import { dispatchRouter, listenHttp } from './http-server.ts';
-import { repeatUntilAborted, sleepUnlessAborted, untilAborted } from '../../system/repeat.ts';
+import { sleepUnlessAborted, untilAborted } from '../../system/repeat.ts';
 import { pollBoard } from './triggers/poll.ts';
 import { watchedStates } from './triggers/queue-job.ts';
 import { checkCanRunJobs, keepDelivering, runJobs } from './worker.ts';
@@ -116,9 +117,8 @@ async function pollFirst(dispatch: DispatchContext): Promise<void> {
 
 async function keepPolling(dispatch: DispatchContext): Promise<void> {
   const everyMs = durationMs(dispatch.settings.dispatch.poll_interval);
-  const onError = (message: string): void => dispatch.ui.warn(message);
   await sleepUnlessAborted(everyMs, interruption);
-  await repeatUntilAborted(() => pollBoard(dispatch), { everyMs, until: interruption, onError });
+  await repeatUntilStopped(dispatch, everyMs, () => pollBoard(dispatch));
 }
 
 /** A state or a team that the board lacks would silently start nothing. It only warns, as they may be added later. */

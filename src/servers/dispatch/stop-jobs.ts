@@ -1,4 +1,5 @@
-import { withEmptyTicketCache, type DispatchContext } from './dispatch-context.ts';
+import { withEmptyTicketCache } from '../../core/tickets/index.ts';
+import type { DispatchContext } from './dispatch-context.ts';
 import { JobPanel } from './job-panel.ts';
 import { cancelledResult, type DispatchJob } from './job.ts';
 import { JobComment } from './run/job-comment.ts';

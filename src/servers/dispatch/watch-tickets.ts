@@ -7,13 +7,18 @@ import {
   type TrackerBoard,
 } from '../../core/contracts/index.ts';
 import type { TicketScope } from '../../core/project/index.ts';
-import { isOwnMove, isUnknownTicketError, readTicket } from '../../core/tickets/index.ts';
-import { sameName, singleLine } from '../../system/text.ts';
+import {
+  isOwnMove,
+  readTicket,
+  unlessUnknownTicket,
+  withEmptyTicketCache,
+} from '../../core/tickets/index.ts';
+import { singleLine } from '../../system/text.ts';
 import { blockedOutcome, isJobBlocked } from './blockers.ts';
-import { findBoard, withEmptyTicketCache, type DispatchContext } from './dispatch-context.ts';
-import { isJobFinished, type DispatchJob } from './job.ts';
+import { findBoard, type DispatchContext } from './dispatch-context.ts';
+import { isJobFinished, isStateAfterJob, type DispatchJob } from './job.ts';
 import { stopJobs } from './stop-jobs.ts';
-import { kindFor } from './triggers/queue-job.ts';
+import { jobKindForState } from './triggers/queue-job.ts';
 
 /**
  * Stops the jobs of tickets that have ended, follows changes of priority, and wakes jobs whose blockers have changed.
@@ -47,10 +52,7 @@ function isAffected(job: DispatchJob, changed: string | undefined): boolean {
 
 /** A ticket that cannot be found may only be hidden from this sign-in, so it takes a webhook to say that it is deleted. */
 function readStanding(scope: TicketScope, id: string): Promise<TicketStanding | null> {
-  return readTicket(withEmptyTicketCache(scope), id).catch((error: unknown) => {
-    if (isUnknownTicketError(error)) return null;
-    throw error;
-  });
+  return unlessUnknownTicket(readTicket(withEmptyTicketCache(scope), id));
 }
 
 async function followTicket(
@@ -87,7 +89,10 @@ function runsElsewhere({ status, worker }: DispatchJob): boolean {
   return status === 'running' && worker !== hostname();
 }
 
-/** Only a job that a move started belongs to a state. A move on to Build, or to a state that jobs use, is no leaving. */
+/**
+ * Only a job that a move started belongs to a state. A ticket that moves on to Build, or to a state that jobs move
+ * tickets to, has not been taken away from its job.
+ */
 function hasLeftItsState(
   { settings }: DispatchContext,
   { state }: TicketStanding,
@@ -95,9 +100,6 @@ function hasLeftItsState(
 ): boolean {
   if (!settings.dispatch.stop_when_moved_out || job.movedAt === null || job.session !== undefined)
     return false;
-  const kind = kindFor(settings.dispatch, state.name);
-  const isStateOfJobs = Object.values(settings.ticket_states).some(
-    (name) => name !== null && sameName(name, state.name),
-  );
-  return kind !== job.kind && kind !== 'build' && !isStateOfJobs;
+  const kind = jobKindForState(settings.dispatch, state.name);
+  return kind !== job.kind && kind !== 'build' && !isStateAfterJob(settings, state.name);
 }

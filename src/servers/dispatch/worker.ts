@@ -7,17 +7,16 @@ import {
 } from '../../core/agents/index.ts';
 import type { TicketScope } from '../../core/project/index.ts';
 import { durationMs } from '../../core/settings/index.ts';
-import { deliverWaitingWrites } from '../../core/tickets/index.ts';
+import { deliverWaitingWrites, withEmptyTicketCache } from '../../core/tickets/index.ts';
 import { badUsage, failed } from '../../system/errors.ts';
 import { interruption } from '../../system/interruption.ts';
 import {
+  repeatUntilStopped,
   requireBoard,
   takeCredentials,
-  withEmptyTicketCache,
   type DispatchContext,
   type RunningService,
 } from './dispatch-context.ts';
-import { repeatUntilAborted } from '../../system/repeat.ts';
 import { attemptJob } from './run/attempt.ts';
 import { watchDrafts } from './triggers/drafts.ts';
 import { watchTickets } from './watch-tickets.ts';
@@ -46,21 +45,17 @@ export async function startWorker(dispatch: DispatchContext): Promise<RunningSer
 export async function runJobs(dispatch: DispatchContext): Promise<void> {
   const options = { parallel: dispatch.settings.dispatch.parallel, signal: interruption };
   const everyMs = durationMs(dispatch.settings.dispatch.poll_interval);
-  const onError = (message: string): void => dispatch.ui.warn(message);
   await Promise.all([
     dispatch.queue.work((job, attempt) => attemptJob(dispatch, job, attempt), options),
     watchDrafts(dispatch),
     keepDelivering(dispatch),
-    repeatUntilAborted(() => watchTickets(dispatch), { everyMs, until: interruption, onError }),
+    repeatUntilStopped(dispatch, everyMs, () => watchTickets(dispatch)),
   ]);
 }
 
 export function keepDelivering(dispatch: DispatchContext): Promise<void> {
-  return repeatUntilAborted(() => deliverWaitingWrites(withEmptyTicketCache(dispatch)), {
-    everyMs: Math.min(durationMs(dispatch.settings.dispatch.poll_interval), DELIVER_MS),
-    until: interruption,
-    onError: (message) => dispatch.ui.warn(message),
-  });
+  const everyMs = Math.min(durationMs(dispatch.settings.dispatch.poll_interval), DELIVER_MS);
+  return repeatUntilStopped(dispatch, everyMs, () => deliverWaitingWrites(withEmptyTicketCache(dispatch)));
 }
 
 /** A process that lacks one of these would take every job and fail it. */

@@ -21,7 +21,7 @@ import { abbreviateHome } from '../../system/user-directories.ts';
 import { findImportableFiles, type ImportableFile, type OtherTool } from './find-files.ts';
 import { translateGwt } from './gwt.ts';
 import { translateTimvwWt } from './timvw-wt.ts';
-import type { ForeignSettings, SkippedSetting, Translation } from './translation.ts';
+import { LAYOUT_KEYS, type ForeignSettings, type SkippedSetting, type Translation } from './translation.ts';
 import { isWorktrunkFile, translateWorktrunk } from './worktrunk.ts';
 
 export { findImportableFiles } from './find-files.ts';
@@ -140,8 +140,6 @@ async function planImport(
   }
   return plan;
 }
-
-const LAYOUT_KEYS = ['root', 'strategy', 'pattern', 'separator'];
 
 function clash(one: SettingAddition, other: SettingAddition, areFromTwoFiles: boolean): boolean {
   const areLayout = [one, other].every(({ key }) => LAYOUT_KEYS.includes(key));

@@ -1,6 +1,7 @@
 // The `config.toml` and `.wt.toml` of timvw/wt, whose strategies, patterns and hook variables are also wtx's.
 import {
   dottedEntries,
+  LAYOUT_KEYS,
   NO_SUCH_SETTING,
   withTilde,
   type ForeignSettings,
@@ -8,7 +9,7 @@ import {
 } from './translation.ts';
 
 const WORKTREE_KEYS = new Map([
-  ...['root', 'strategy', 'pattern', 'separator'].map((key) => [key, key] as const),
+  ...LAYOUT_KEYS.map((key) => [key, key] as const),
   ['files.copy', 'copy'],
   ['files.link', 'link'],
   ['copy_files.paths', 'copy'],

@@ -15,6 +15,9 @@ export interface SkippedSetting {
 
 export type ForeignSettings = Readonly<Record<string, unknown>>;
 
+/** The settings under `worktree` that together decide where a worktree's folder goes. */
+export const LAYOUT_KEYS = ['root', 'strategy', 'pattern', 'separator'];
+
 export const NO_SUCH_SETTING = 'wtx has no such setting.';
 
 /** `[files] copy = […]` as `files.copy`. Only one level is opened, so a table deeper down is reported whole. */

@@ -1,7 +1,7 @@
 import type { ThreadFix } from '../../core/unfinished/index.ts';
+import { CONVENTIONAL_PREFIX } from '../../core/versioning/index.ts';
 import { singleLine } from '../../system/text.ts';
 
-const CONVENTIONAL = /^[a-z]+(\([^)]*\))?!?: /;
 const MAX_SUBJECT_LENGTH = 72;
 
 /** In the style of the pull request's last commit. A lone fix gives its title; several are listed. */
@@ -12,10 +12,10 @@ export function fixCommitMessage(
 ): string {
   const checks = fixes.filter(({ kind }) => kind === 'check');
   const given = title ?? (fixes.length === 1 ? fixes[0]?.title : null) ?? '';
-  const words = withoutForgeCommands(given).replace(CONVENTIONAL, '');
+  const words = withoutForgeCommands(given).replace(CONVENTIONAL_PREFIX, '');
   const plain =
     words.replace(/\.$/, '') || (checks.length === fixes.length ? 'Make CI pass' : 'Address review comments');
-  const subject = CONVENTIONAL.test(sample)
+  const subject = CONVENTIONAL_PREFIX.test(sample)
     ? `fix: ${plain.replace(/^\p{Lu}(?=\p{Ll})/u, (first) => first.toLowerCase())}`
     : plain.replace(/^./, (first) => first.toUpperCase());
   const section = (heading: string, list: typeof fixes): string[] =>

@@ -1,6 +1,6 @@
 // The pull request's failed CI checks, as subjects of a fix. A log is whatever the branch's code chose to print.
 import type { CiCheck } from '../../core/contracts/index.ts';
-import { readCi } from '../../core/forge/index.ts';
+import { readCiIfAllowed } from '../../core/forge/index.ts';
 import { maskSecrets } from '../../core/secrets/index.ts';
 import { digest } from '../../system/digest.ts';
 import { hasCode, messageOf } from '../../system/errors.ts';
@@ -23,18 +23,13 @@ const HEADLESS_KEY = /^(?:(?!-----BEGIN)[^])*?-----END [A-Z ]*PRIVATE KEY[A-Z ]*
 export async function findFailedChecks(context: FixContext): Promise<void> {
   const { project, forge, request, options, state } = context;
   if (options.ci === false || state.fixes.length > 0) return;
-  try {
-    const status = await readCi(project, forge, request.head, request.number);
-    context.ci = status.state;
-    // Jobs may share a name, and a rerun gets a new ID, so a check is known by its name.
-    const failed = status.state === 'failed' ? status.checks.filter((each) => each.state === 'failed') : [];
-    context.failedChecks = failed.filter(
-      (each, at) => failed.findIndex(({ name }) => name === each.name) === at,
-    );
-  } catch (error) {
-    if (!hasCode(error, 'forge_forbidden', 'forge_not_found')) throw error;
-    project.ui.warn(`CI could not be read: ${messageOf(error)}`);
-  }
+  const status = await readCiIfAllowed(project, forge, request);
+  context.ci = status?.state ?? null;
+  const failed = status?.state === 'failed' ? status.checks.filter((each) => each.state === 'failed') : [];
+  // Jobs may share a name, and a rerun gets a new ID, so a check is known by its name.
+  context.failedChecks = failed.filter(
+    (each, at) => failed.findIndex(({ name }) => name === each.name) === at,
+  );
 }
 
 export function describeFailedCheck(check: CiCheck): string {

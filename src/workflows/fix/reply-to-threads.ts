@@ -41,7 +41,7 @@ export function answerUnfixedStep(context: FixContext): Step {
     applies: () => replies.length > 0 || mayReply,
     run: async () => {
       for (const { id, body: text, byModel } of replies) {
-        const thread = context.threads.find((each) => shortThreadId(each) === id);
+        const thread = findThread(context, id);
         if (thread === undefined) continue;
         const body = byModel ? modelTextToPost(project.settings, withoutIds(context, text)) : text;
         const retry = byModel
@@ -58,8 +58,9 @@ export function answerUnfixedStep(context: FixContext): Step {
 }
 
 /** Keeps the answer with the fixes, so that a rerun sends it and the summary lists it. */
-function noteOwnAnswer({ state, threads }: FixContext, id: string, body: string): void {
-  const thread = threads.find((each) => shortThreadId(each) === id);
+function noteOwnAnswer(context: FixContext, id: string, body: string): void {
+  const { state } = context;
+  const thread = findThread(context, id);
   if (thread === undefined) return;
   const { kind, place, url, opening: title } = threadSubject(thread);
   const known = state.unfixed?.find((each) => each.id === id) ?? {
@@ -90,7 +91,7 @@ async function replyToFixedThreads(context: FixContext): Promise<void> {
   // The threads are read again, since people keep commenting while the fixes are made.
   let latest: ForgeThread[] | undefined;
   for (const fix of committedFixes(context)) {
-    const thread = context.threads.find((each) => shortThreadId(each) === fix.id);
+    const thread = findThread(context, fix.id);
     // The fix is for a check, or the thread's author has deleted it.
     if (thread === undefined) continue;
     await answerThread(context, thread, async (result) => {
@@ -129,6 +130,10 @@ export function resolveEarlierStep(context: FixContext): Step {
       }
     },
   };
+}
+
+function findThread({ threads }: FixContext, shortId: string): ForgeThread | undefined {
+  return threads.find((thread) => shortThreadId(thread) === shortId);
 }
 
 function resolvesThreads({ options, forge }: FixContext): boolean {

@@ -29,7 +29,7 @@ export function summaryCommentStep(context: FixContext): Step {
 }
 
 /** Claims no more than was checked. */
-export function fixSummary({ tip, fixes, unfixed = [], check, delivery }: FixState): string {
+function fixSummary({ tip, fixes, unfixed = [], check, delivery }: FixState): string {
   const made = fixes.filter(({ status }) => status === 'made');
   const isVerified = ({ id }: ThreadFix): boolean => check?.verified.includes(id) ?? false;
   const isAnswered = ({ reply }: UnfixedSubject): boolean => reply !== null;

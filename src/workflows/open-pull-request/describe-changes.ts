@@ -1,5 +1,6 @@
 // What a branch changes and why, in the words of its commits and of its agent.
 import { withoutWtxAdvice } from '../../core/forge/index.ts';
+import { CONVENTIONAL_PREFIX } from '../../core/versioning/index.ts';
 import type { Commit } from '../../git/commits.ts';
 import { plural } from '../../system/text.ts';
 
@@ -17,7 +18,6 @@ const PART = new RegExp(
   'gim',
 );
 const TRAILERS = /(?:^|\n\n)(?:[A-Z]\w*(?:-\w+)+: .*(?:\n|$))+$/;
-const CONVENTIONAL_PREFIX = /^[a-z]+(?:\([^)]*\))?!?: +/;
 
 /** A closing message has the parts that the agent's prompt asks for. One that lacks them is taken whole. */
 export function readAgentAccount(message: string): AgentAccount {

@@ -3,6 +3,7 @@
 import { join, relative } from 'node:path';
 import { interimPathOf, moveWorktreeFolder } from '../../core/location/index.ts';
 import {
+  locksOnBranches,
   runOperation,
   withRepositoryLocks,
   withWorktreesLock,
@@ -155,8 +156,5 @@ function afterMove(project: Project, { from, to }: RenamePlan): Project {
 
 /** Keeps `finish`, `commit` and `create` off both names. */
 function locksFor({ from, to }: RenamePlan): RepositoryLock[] {
-  const branches = [...new Set([from.branch, to.branch])].sort();
-  return (['finishing', 'merge into', 'commit journal', 'open'] as const).flatMap((kind) =>
-    branches.map((subject) => ({ kind, subject, activity: `working on ${subject}` })),
-  );
+  return locksOnBranches(['finishing', 'merge into', 'commit journal', 'open'], [from.branch, to.branch]);
 }

@@ -10,11 +10,10 @@ import {
   modelTextToPost,
 } from '../../core/review/index.ts';
 import { openInBrowser } from '../../system/browser.ts';
-import { failed, refused, WtxError } from '../../system/errors.ts';
+import { failed, isInterruption, refused, WtxError } from '../../system/errors.ts';
 import { plural, singleLine } from '../../system/text.ts';
 import type { ReviewAction, ReviewActionOutput as Output, ReviewContext } from './context.ts';
-import { isThreadOf } from './earlier-findings.ts';
-import { findingsWithThreads, inlinePlace } from './existing-threads.ts';
+import { findingsWithThreads, inlinePlace, isThreadOf } from './existing-threads.ts';
 import { createIssues } from './file-issues.ts';
 import { describeGaps, reportedLocation } from './format-report.ts';
 import { findingAsMarkdown, reportToPost, summaryToPost } from './posted-text.ts';
@@ -61,7 +60,7 @@ export async function runReviewAction(
     ui.note(`${done.message}${done.urls.length > 0 ? `: ${done.urls.join(' ')}` : '.'}`);
     actionResults.push({ action, status: 'done', code: null, ...done });
   } catch (error) {
-    if (!(error instanceof WtxError) || error.kind === 'interrupted') throw error;
+    if (!(error instanceof WtxError) || isInterruption(error)) throw error;
     ui.warn(error.message, error.hint ?? undefined);
     const status = error.kind === 'refused' ? 'refused' : 'failed';
     actionResults.push({ action, status, code: error.code, message: error.message, urls: [] });

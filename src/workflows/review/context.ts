@@ -2,7 +2,7 @@
 import { fenceUntrusted, readTask } from '../../core/agents/index.ts';
 import { readBranchRecord, ticketOf } from '../../core/branches/index.ts';
 import { ticketInSubject, type CiStatus, type ForgeThread } from '../../core/contracts/index.ts';
-import { readCi, type PullRequestTarget } from '../../core/forge/index.ts';
+import { readCiIfAllowed, type PullRequestTarget } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import {
   diffSinceMergeBase,
@@ -16,7 +16,7 @@ import {
 import { commitsBetween, type Commit } from '../../git/commits.ts';
 import type { Diff } from '../../git/diff.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
-import { badUsage, hasCode, messageOf } from '../../system/errors.ts';
+import { badUsage } from '../../system/errors.ts';
 import { plural } from '../../system/text.ts';
 import type { ReviewTarget } from './target.ts';
 
@@ -93,13 +93,8 @@ async function readSubject(project: Project, target: ReviewTarget): Promise<Revi
     fetchPullRequestDiff(project, target),
     project.ui.track('Read the threads', () => target.forge.threads.list(target.request.number)),
   ]);
-  const { branch, base, head, number } = pullRequest.request;
-  const ci = await readCi(project, target.forge, head, number).catch((error: unknown) => {
-    // A token can be good for pull requests and not for CI.
-    if (!hasCode(error, 'forge_forbidden', 'forge_not_found')) throw error;
-    project.ui.warn(`CI could not be read: ${messageOf(error)}`);
-    return null;
-  });
+  const { branch, base } = pullRequest.request;
+  const ci = await readCiIfAllowed(project, target.forge, pullRequest.request);
   return { pullRequest, branch, base, diff, threads, ci };
 }
 

@@ -17,8 +17,8 @@ import { withTemporaryWorktree } from '../../core/worktrees/index.ts';
 import { digest } from '../../system/digest.ts';
 import { singleLine } from '../../system/text.ts';
 import type { ReviewContext } from './context.ts';
+import { findingOfThread, isThreadOf } from './existing-threads.ts';
 import { readOpinions, updateOpinions, type EarlierFinding, type Recheck } from './opinions.ts';
-import { findingInMarkdown } from './posted-text.ts';
 import type { ReviewedFinding, ReviewReport } from './report.ts';
 import { isCounted } from './verdict.ts';
 
@@ -164,21 +164,9 @@ function asEarlierFinding({
   return { id, file, line, severity, title, evidence, fix, wasPosted: false };
 }
 
-function findingOfThread({ place, comments: [first] }: ForgeThread): ReturnType<typeof findingInMarkdown> {
-  return place !== null && first && isPostedByWtx(first) ? findingInMarkdown(first.body) : null;
-}
-
 /** Such a thread stays unresolved on a forge that lets no program resolve it. */
 function isConfirmedFixed(thread: ForgeThread): boolean {
   return lastReplyByWtx(thread)?.body.startsWith(FIXED_AS_OF) ?? false;
-}
-
-export function isThreadOf(
-  thread: ForgeThread,
-  finding: Pick<Finding, 'file' | 'title' | 'evidence'>,
-): boolean {
-  const posted = findingOfThread(thread);
-  return posted !== null && thread.place?.path === finding.file && saysTheSame(posted, finding, false);
 }
 
 /** One to one, the nearest first. New commits move lines, so distance only decides between equals. */

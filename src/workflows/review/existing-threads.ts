@@ -34,9 +34,25 @@ export function findingsWithThreads(
   return threaded;
 }
 
+/** The finding that wtx began the thread with. Null for a person's thread, and for a general comment. */
+export function findingOfThread({
+  place,
+  comments: [first],
+}: ForgeThread): ReturnType<typeof findingInMarkdown> {
+  return place !== null && first && isPostedByWtx(first) ? findingInMarkdown(first.body) : null;
+}
+
+export function isThreadOf(
+  thread: ForgeThread,
+  finding: Pick<Finding, 'file' | 'title' | 'evidence'>,
+): boolean {
+  const posted = findingOfThread(thread);
+  return posted !== null && thread.place?.path === finding.file && saysTheSame(posted, finding, false);
+}
+
 /** A fault that has turned out graver than its thread says needs a new one. */
-function reportsFault({ comments: [first] }: ForgeThread, finding: Finding, isOnItsLine: boolean): boolean {
-  const posted = first && isPostedByWtx(first) ? findingInMarkdown(first.body) : null;
+function reportsFault(thread: ForgeThread, finding: Finding, isOnItsLine: boolean): boolean {
+  const posted = findingOfThread(thread);
   if (posted === null || SEVERITIES.indexOf(finding.severity) < SEVERITIES.indexOf(posted.severity))
     return false;
   return finding.reports.some((report) => saysTheSame(report, posted, isOnItsLine));

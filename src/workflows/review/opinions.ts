@@ -4,7 +4,7 @@ import { listFetchedPullRequests } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { readableItems, reviewAnswerSchema, SEVERITIES } from '../../core/review/index.ts';
 import { dataPath } from '../../core/storage/index.ts';
-import { listRefs } from '../../git/refs.ts';
+import { branchNameOf, listRefs } from '../../git/refs.ts';
 import { digest, fileNameFor } from '../../system/digest.ts';
 import { listDirectory } from '../../system/files.ts';
 import { readDocument, updateDocument, type DocumentFormat } from '../../system/json-documents.ts';
@@ -113,7 +113,7 @@ export async function pruneOpinions({ repo }: Project): Promise<void> {
   const files = await listDirectory(dataPath(repo, 'reviews'));
   const numbers = await listFetchedPullRequests(repo);
   const refs = await listRefs(repo.commonDir, 'refs/heads');
-  const branches = refs.map(({ name }) => name.replace('refs/heads/', ''));
+  const branches = refs.map(({ name }) => branchNameOf(name));
   const wanted = new Set([...numbers, ...branches].map(opinionsFileName));
   for (const file of files.filter((name) => name.endsWith('.json') && !wanted.has(name)))
     await rm(dataPath(repo, 'reviews', file), { force: true });

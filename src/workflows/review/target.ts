@@ -11,7 +11,15 @@ import {
 import type { Project } from '../../core/project/index.ts';
 import { findWorktree } from '../../core/worktrees/index.ts';
 import { hasCommitsBeyond } from '../../git/commits.ts';
-import { branchRef, currentBranch, isAncestor, mergeBase, remoteRef, resolveCommit } from '../../git/refs.ts';
+import {
+  branchNameOf,
+  branchRef,
+  currentBranch,
+  isAncestor,
+  mergeBase,
+  remoteRef,
+  resolveCommit,
+} from '../../git/refs.ts';
 import { listChanges } from '../../git/status.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
 import { badUsage, hasCode, messageOf } from '../../system/errors.ts';
@@ -80,7 +88,7 @@ async function pullRequestIfSignedIn(project: Project, branch: string): Promise<
 async function localTarget(project: Project, named: string, chosenBase?: string): Promise<LocalTarget> {
   const { repo, ui } = project;
   const worktree = await findWorktree(project, await listWorktrees(repo), named);
-  const branch = worktree?.branch ?? named.replace(/^refs\/heads\//, '');
+  const branch = worktree?.branch ?? branchNameOf(named);
   const head = await resolveCommit(repo.commonDir, branchRef(branch));
   if (head === null) {
     throw badUsage('no_such_branch', `"${named}" is neither a pull request nor a local branch.`, {

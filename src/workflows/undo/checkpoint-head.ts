@@ -5,9 +5,9 @@
 //     │   └ origin/feat
 //     └ the checkpoint
 import type { Checkpoint } from '../../core/checkpoints/index.ts';
+import { formerNamesOf } from '../../core/worktrees/index.ts';
 import { hasCommitsBeyond } from '../../git/commits.ts';
-import { readReflog } from '../../git/reflog.ts';
-import { branchRef, listRefs, mergeBase, resolveCommit } from '../../git/refs.ts';
+import { branchNameOf, branchRef, listRefs, mergeBase, resolveCommit } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import type { Snapshot } from '../../git/worktree-snapshot/snapshot.ts';
 import type { Worktree } from '../../git/worktrees.ts';
@@ -43,16 +43,9 @@ export async function chooseCheckpointHead(
 }
 
 /** The worktree's branch may be the checkpoint's under a new name. */
-async function presentNameOf(
-  { commonDir }: Repository,
-  former: string,
-  { branch }: Worktree,
-): Promise<string> {
+async function presentNameOf(repo: Repository, former: string, { branch }: Worktree): Promise<string> {
   if (branch === null || branch === former) return former;
-  const log = await readReflog(commonDir, branchRef(branch));
-  return log.some(({ message }) => message.startsWith(`Branch: renamed ${branchRef(former)} to `))
-    ? branch
-    : former;
+  return (await formerNamesOf(repo, branch)).includes(former) ? branch : former;
 }
 
 /** Only the branch's own remote branches count. Commits that it merged from another are safe on that one. */
@@ -63,8 +56,8 @@ async function wouldDropPushedCommits(
   to: string | null,
 ): Promise<boolean> {
   if (from === null || from === to) return false;
-  const upstream = config.get(`branch.${branch}.merge`)?.replace(/^refs\/heads\//, '');
-  const names = upstream === undefined ? [branch] : [branch, upstream];
+  const upstream = config.get(`branch.${branch}.merge`);
+  const names = upstream === undefined ? [branch] : [branch, branchNameOf(upstream)];
   for (const { commit } of await listRefs(commonDir, ...names.map((name) => `refs/remotes/*/${name}`))) {
     const pushed = await mergeBase(commonDir, from, commit);
     if (pushed !== null && (to === null || (await hasCommitsBeyond(commonDir, pushed, [to])))) return true;

@@ -2,7 +2,7 @@ import { listPinnedLogEntries, type LoggedOperation, type StepReport } from '../
 import type { Project } from '../../core/project/index.ts';
 import { findTrashEntries, type TrashEntry } from '../../core/trash/index.ts';
 import { readWorktreeFacts, worktreeVariables } from '../../core/worktrees/index.ts';
-import { listRefs } from '../../git/refs.ts';
+import { branchNameOf, listRefs } from '../../git/refs.ts';
 import type { WriteContext } from '../../git/unfinished-write.ts';
 import type { SnapshotChange } from '../../git/worktree-snapshot/snapshot.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
@@ -76,7 +76,7 @@ export async function readRepositoryState(project: Project): Promise<RepositoryS
     findTrashEntries(project),
     listPinnedLogEntries(repo),
   ]);
-  const tips = new Map(refs.map(({ name, commit }) => [name.slice('refs/heads/'.length), commit]));
+  const tips = new Map(refs.map(({ name, commit }) => [branchNameOf(name), commit]));
   return { tips, worktrees, trash, pinned };
 }
 

@@ -13,7 +13,7 @@ import { AGENT_FILES_FOLDER, shortHistoryId } from '../../core/storage/index.ts'
 import { revertInterruptedWrite } from '../../core/worktrees/index.ts';
 import { adminDirNamed, adminNameOf } from '../../git/admin-dir.ts';
 import { branchRef } from '../../git/refs.ts';
-import { dotGitFileText } from '../../git/relink.ts';
+import { writeDotGitFile } from '../../git/relink.ts';
 import { shieldFromClean } from '../../git/shield-from-clean.ts';
 import { withScratchObjects } from '../../git/snapshots.ts';
 import { listStash, storeInStash } from '../../git/stash.ts';
@@ -29,7 +29,7 @@ import {
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { statWithin } from '../../system/byte-paths.ts';
 import { refused } from '../../system/errors.ts';
-import { exists, writeAtomically } from '../../system/files.ts';
+import { exists } from '../../system/files.ts';
 import { joinTruncated, shellWord } from '../../system/text.ts';
 import { chooseCheckpointHead } from './checkpoint-head.ts';
 
@@ -65,13 +65,12 @@ export async function restoreCheckpoint(
   const result: RestoredCheckpoint = { path, branch, changed: [], notUndone, savedAs: null };
   await operation.record({ refs: branch === null ? [] : [branchRef(branch)] });
 
-  const relink = (): Promise<void> => relinkWorktree(project, path);
   await operation.run([
     {
       name: 'relink',
       title: `Link ${path} to the repository again`,
       applies: () => worktree.isMissing,
-      run: relink,
+      run: () => recreateDotGitFile(project, path),
     },
   ]);
   if (project.dryRun && worktree.isMissing) return result;
@@ -173,10 +172,11 @@ function refuseIfHeadMoved({ path, head }: Worktree, present: Snapshot): void {
   });
 }
 
-async function relinkWorktree({ repo }: Project, path: string): Promise<void> {
+/** With the `.git` file gone, only the link back tells whether this worktree's links were relative. */
+async function recreateDotGitFile({ repo }: Project, path: string): Promise<void> {
   const adminDir = adminDirNamed(repo, (await adminNameOf(repo, path)) ?? '');
   await mkdir(path, { recursive: true });
-  await writeAtomically(join(path, '.git'), dotGitFileText(path, adminDir, readBackLink(adminDir)), 0o666);
+  await writeDotGitFile(path, adminDir, readBackLink(adminDir));
 }
 
 /** Oldest first, which is the order to store them in. */

@@ -7,6 +7,7 @@ import {
   changesOfKind,
   hasLogEntryExpired,
   localTicketOf,
+  locksOnBranches,
   releaseExpiredPins,
   runOperation,
   subjectsOfOperation,
@@ -21,7 +22,7 @@ import { revertInterruptedWrite } from '../../core/worktrees/index.ts';
 import { branchRef } from '../../git/refs.ts';
 import { resumeSubmoduleUpdate } from '../../git/submodules.ts';
 import { listWorktrees } from '../../git/worktrees.ts';
-import { hasCode, refused, WtxError } from '../../system/errors.ts';
+import { hasCode, isInterruption, refused, WtxError } from '../../system/errors.ts';
 import { shellWord } from '../../system/text.ts';
 import { checkpointSteps } from './checkpoint-operation.ts';
 import {
@@ -117,7 +118,7 @@ export async function findUndoObstacle(
     await planUndo({ project, undone, state, options: null, restored: [], notUndone: [] });
     return null;
   } catch (error) {
-    if (error instanceof WtxError && error.kind !== 'interrupted') return error;
+    if (error instanceof WtxError && !isInterruption(error)) return error;
     throw error;
   }
 }
@@ -211,12 +212,8 @@ async function throwWithEffects(context: UndoContext, error: unknown): Promise<n
 
 /** Keeps `finish` and `commit` off the branches that are about to move. */
 function locksOfBranches({ changes }: LoggedOperation): RepositoryLock[] {
-  const branches = new Set(
-    changesOfKind(changes, 'branch', 'added', 'trashed').flatMap(({ branch }) => branch ?? []),
-  );
-  return (['finishing', 'merge into', 'commit journal'] as const).flatMap((kind) =>
-    [...branches].sort().map((subject) => ({ kind, subject, activity: `working on ${subject}` })),
-  );
+  const branches = changesOfKind(changes, 'branch', 'added', 'trashed').flatMap(({ branch }) => branch ?? []);
+  return locksOnBranches(['finishing', 'merge into', 'commit journal'], branches);
 }
 
 /** The files that an interrupted undo has half written would otherwise pass for later work. */

@@ -7,7 +7,7 @@ import {
   type LoggedOperation,
 } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
-import { shortHistoryId } from '../../core/storage/index.ts';
+import { isHistoryIdSince, shortHistoryId } from '../../core/storage/index.ts';
 import { trashEntryName, type TrashEntry } from '../../core/trash/index.ts';
 import { failed, hasCode, refused, withHint, WtxError } from '../../system/errors.ts';
 import { formatAge } from '../../system/text.ts';
@@ -89,7 +89,7 @@ export async function undo(
   const entries = chosen.map(({ entry }) => entry);
   const isResumed = entries.some(({ phase }) => phase === 'restoring');
   const last = isBare && !isResumed ? await findLastOperation(project) : null;
-  if (last !== null && (await isMeantInstead(project, last, entries)))
+  if (last !== null && (await isLastOperationMeant(project, last, entries)))
     return undoOperation(project, last, options);
   const hint = isBare && !isResumed ? hintAtLaterCheckpoint(project, entries[0]?.removedAt) : null;
   if (hint !== null) project.ui.warn('An agent has worked since the removal, and what it did stays.', hint);
@@ -102,7 +102,7 @@ export async function undo(
  */
 function hintAtLaterCheckpoint({ repo }: Project, since = ''): string | null {
   const isAtHome = repo.currentPath === null || repo.currentPath === repo.mainPath;
-  const later = listRepositoryCheckpoints(repo).filter(
+  const later = listRepositoryCheckpoints(repo, (id) => isHistoryIdSince(id, since)).filter(
     ({ at, worktreePath }) => at > since && (isAtHome || worktreePath === repo.currentPath),
   );
   const checkpoint = later.find(({ kind }) => kind === 'before_command' || kind === 'before_turn');
@@ -115,8 +115,11 @@ function hintAtLaterCheckpoint({ repo }: Project, since = ''): string | null {
   return `${restore}\nTo see the other checkpoints: wt history${isAtHome ? '' : ' .'}`;
 }
 
-/** Asks a person. Anyone else gets the removal, as ever, and is told if something has happened since. */
-async function isMeantInstead(
+/**
+ * Whether the last operation is meant in place of the last removal. Only a person at a terminal is asked. Anyone else
+ * gets the removal, and is told if something has happened since.
+ */
+async function isLastOperationMeant(
   { ui, assumeYes, dryRun }: Project,
   last: LoggedOperation,
   entries: readonly TrashEntry[],

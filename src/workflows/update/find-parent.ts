@@ -128,7 +128,7 @@ async function warnIfDiverged(
   );
 }
 
-/** Whether the branch has had the commit, so that it was taken off on purpose. */
+/** Whether the branch once pointed at the commit. If it lacks that commit now, somebody took it off on purpose. */
 export async function hasLeftBehind(
   { project }: UpdateContext,
   branch: string,

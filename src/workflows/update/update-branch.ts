@@ -1,6 +1,6 @@
 // One branch's update, from its locks to its result. Whatever stops it becomes that result, so the others go on.
 import { isUpdatePaused } from '../../core/branches/index.ts';
-import { withRepositoryLocks } from '../../core/operations/index.ts';
+import { locksOnBranches, withRepositoryLocks } from '../../core/operations/index.ts';
 import { refuseUnlessOwnFolder, revertInterruptedWrite } from '../../core/worktrees/index.ts';
 import { planCarryingWork } from '../../git/carry-work/plan-move.ts';
 import { cleanAt, readWorkStatus, type WorkStatus } from '../../git/carry-work/read-work.ts';
@@ -35,11 +35,9 @@ export async function updateBranch(run: UpdateContext, chosen: ChosenBranch): Pr
     ...{ conflicts: [], paused: false, reason: null, failed: false },
   };
   // `finish` and `commit` hold these for as long as they work on the branch.
-  const locks = (['finishing', 'commit journal'] as const).map((kind) => ({
-    kind,
-    subject: branch,
+  const locks = locksOnBranches(['finishing', 'commit journal'], [branch]).map((lock) => ({
+    ...lock,
     waitMs: 0,
-    activity: `working on ${branch}`,
   }));
   try {
     refuseUnlessUpdatable(run, chosen);
@@ -167,7 +165,10 @@ function refuseIfChanged({ branch, result }: BranchContext, status: WorkStatus, 
   });
 }
 
-/** A merged branch that moved would no longer be the commit that was merged. Someone who works on there wants it moved. */
+/**
+ * A merged branch is left where it is, since it would otherwise no longer be at the commit that was merged. It moves
+ * only for someone who still works in it, or who asks for a rebase.
+ */
 function refuseIfDoneWith(
   { run, branch }: BranchContext,
   { parent }: UpdatePlan,

@@ -6,7 +6,6 @@ import { gitlabMergeRequest, type GitLabMergeRequest } from './merge-request-fie
 
 const project = z.object({
   id: z.int(),
-
   only_allow_merge_if_pipeline_succeeds: z.boolean().nullish(),
   ci_config_path: z.string().nullish(),
   builds_access_level: z.string().nullish(),

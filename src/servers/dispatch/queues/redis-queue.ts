@@ -17,7 +17,7 @@ import {
   type JobReport,
   type JobSpec,
 } from '../job.ts';
-import { repeatUntilAborted, untilAborted } from '../../../system/repeat.ts';
+import { repeatDuring, untilAborted } from '../../../system/repeat.ts';
 import {
   MAX_JOB_ATTEMPTS,
   QUEUE_POLL_MS,
@@ -262,18 +262,17 @@ async function runAttempt(
     reported = { ...reported, ...changes };
     return stored.updateProgress(reported).catch(onError);
   };
-  const [cancel, stop] = [new AbortController(), new AbortController()];
-  const poll = async (): Promise<void> => {
+  const cancel = new AbortController();
+  const lookForCancellation = async (): Promise<void> => {
     const latest = await context.queue.getJob(job.id);
     if (isCancelled(latest)) cancel.abort(cancelReasonOf(latest));
   };
-  const watching = repeatUntilAborted(poll, { everyMs: QUEUE_POLL_MS, until: stop.signal, onError });
   const log = (line: string): void => void stored.log(line).catch(onError);
   const result: AttemptResult = isCancelled(stored)
     ? cancelledResult(cancelReasonOf(stored))
-    : await context.runner(job, { cancelled: cancel.signal, released, log, report });
-  stop.abort();
-  await watching;
+    : await repeatDuring(lookForCancellation, { everyMs: QUEUE_POLL_MS, onError }, () =>
+        context.runner(job, { cancelled: cancel.signal, released, log, report }),
+      );
   if (result.status !== 'released') await report({ outcome: result.outcome });
   return result;
 }

@@ -8,12 +8,12 @@ import {
 import { openTicketScope } from '../../../core/location/index.ts';
 import type { TicketScope } from '../../../core/project/index.ts';
 import { durationMs } from '../../../core/settings/index.ts';
+import { withEmptyTicketCache } from '../../../core/tickets/index.ts';
 import { unattendedUi } from '../../../core/ui/index.ts';
 import { failed, hasCode, messageOf, WtxError } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { printable, singleLine } from '../../../system/text.ts';
 import { BLOCKED_CHECK_MS, findReasonToWait } from '../blockers.ts';
-import { withEmptyTicketCache } from '../dispatch-context.ts';
 import { withPanelGlimpses } from '../job-panel.ts';
 import { cancelledResult, type DispatchJob, type JobOutcome } from '../job.ts';
 import { MAX_JOB_ATTEMPTS, QUEUE_POLL_MS, type AttemptResult, type JobAttempt } from '../queues/queue.ts';
@@ -108,7 +108,7 @@ export async function attemptJob(
   const { status, outcome } = summary;
   const retry = status === 'again' ? ' It will be tried again.' : '';
   say(`${status === 'failed' ? 'Failed. ' : ''}${outcome.message}${retry}`);
-  // The server answers prompts by it, and must not reopen a session that is being ended.
+  // The outcome is stored first, so that the server, in answering a prompt, does not reopen a session that is being ended.
   if (status === 'done' || status === 'failed') await attempt.report({ outcome });
   await comment.end(summary);
   return { status, outcome };

@@ -2,11 +2,10 @@
 import { readTask, stageOf, type Task } from '../../../core/agents/index.ts';
 import { isCommittedStage } from '../../../core/branches/index.ts';
 import type { TicketComment } from '../../../core/contracts/index.ts';
-import { findRework, tryReadTicket } from '../../../core/tickets/index.ts';
+import { findRework, tryReadTicket, withEmptyTicketCache } from '../../../core/tickets/index.ts';
 import { shortenMiddle } from '../../../core/worktrees/index.ts';
 import { singleLine } from '../../../system/text.ts';
 import { findUnreadFeedback, replyKey } from '../../../workflows/start/start.ts';
-import { withEmptyTicketCache } from '../dispatch-context.ts';
 import type { JobReply } from '../job.ts';
 import { reasonToRefuse } from '../triggers/allowed-people.ts';
 import type { JobRun } from './job-run.ts';

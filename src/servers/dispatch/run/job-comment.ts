@@ -7,13 +7,18 @@ import {
 } from '../../../core/contracts/index.ts';
 import type { Project, TicketScope } from '../../../core/project/index.ts';
 import type { Settings } from '../../../core/settings/index.ts';
-import { findPostedPlan, isPlanComment, tryReadTicket, writeToTicket } from '../../../core/tickets/index.ts';
+import {
+  findPostedPlan,
+  isPlanComment,
+  tryReadTicket,
+  withEmptyTicketCache,
+  writeToTicket,
+} from '../../../core/tickets/index.ts';
 import type { DeniedCall } from '../../../system/denied-calls.ts';
 import { stableUuid } from '../../../system/digest.ts';
 import { isInterruption, messageOf } from '../../../system/errors.ts';
 import { hideSecrets } from '../../../system/secrets.ts';
 import { joinTruncated, plural, printable, singleLine } from '../../../system/text.ts';
-import { withEmptyTicketCache } from '../dispatch-context.ts';
 import type { DispatchJob, JobOutcome, JobReport } from '../job.ts';
 import { JobPanel } from '../job-panel.ts';
 

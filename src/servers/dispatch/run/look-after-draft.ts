@@ -8,7 +8,13 @@ import { listChanges } from '../../../git/status.ts';
 import { failed, hasCode, messageOf, WtxError } from '../../../system/errors.ts';
 import { joinTruncated, plural, shorten, singleLine } from '../../../system/text.ts';
 import { safeLogTail, shortThreadId } from '../../../workflows/fix/fix.ts';
-import { findDraftTroubles, readOpenDraft, type DraftTrouble, type OpenDraft } from '../draft-troubles.ts';
+import {
+  findDraftTroubles,
+  isConflictKey,
+  readOpenDraft,
+  type DraftTrouble,
+  type OpenDraft,
+} from '../draft-troubles.ts';
 import type { JobUpkeep } from '../job.ts';
 import type { JobResult } from './job-comment.ts';
 import { budgetLeft, enterStep, type JobRun } from './job-run.ts';
@@ -87,7 +93,7 @@ async function fixTroubles(run: DraftRun, troubles: readonly DraftTrouble[]): Pr
   const keys = job.upkeep?.troubles ?? [];
   try {
     // CI is known by its commit, so it is fixed before the merge of the base makes another.
-    if (keys.some((key) => !key.startsWith('conflict ')) && job.step !== 'commit')
+    if (keys.some((key) => !isConflictKey(key)) && job.step !== 'commit')
       await fixCiAndThreads(run, troubles, report);
     if (troubles.some(({ kind }) => kind === 'conflict') || job.step === 'commit')
       await resolveConflict(run, report);
@@ -163,7 +169,7 @@ async function resolveConflict(run: DraftRun, report: UpkeepReport): Promise<voi
     env,
   });
   const update = results.find((result) => result.branch === branch);
-  if (update?.reason && isPassingTrouble(update.reason.code))
+  if (update?.reason && isWorthRetrying(update.reason.code))
     throw new WtxError('failed', update.reason.code, update.reason.message);
   // Half a merge would stand in the way of every later job.
   if (update?.paused) await runWtx(['update', '--abort', '--yes'], updateResultSchema, run);
@@ -182,8 +188,8 @@ async function checkBudget(run: DraftRun): Promise<number> {
   return budgetLeft(run, { costUsd: task?.costUsd ?? 0 });
 }
 
-/** `update` reports a branch's error in its result. These are for the queue to wait out. */
-function isPassingTrouble(code: string): boolean {
+/** `update` reports a branch's error in its result. An error that may pass is thrown, so that the queue tries again. */
+function isWorthRetrying(code: string): boolean {
   return ['usage_limit', 'agent_running', 'transfer_failed', 'busy'].includes(code);
 }
 

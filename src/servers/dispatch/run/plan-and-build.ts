@@ -17,7 +17,7 @@ import { listWaitingWrites, PLAN_HEADING, writeToTicket } from '../../../core/ti
 import { findTicketWorktree } from '../../../core/worktrees/index.ts';
 import { listWorktrees } from '../../../git/worktrees.ts';
 import { failed, hasCode, WtxError } from '../../../system/errors.ts';
-import { sameName } from '../../../system/text.ts';
+import { isStateAfterJob } from '../job.ts';
 import { findAuthorsOfUnread, gatherReplies } from './gather-replies.ts';
 import type { JobResult } from './job-comment.ts';
 import {
@@ -92,8 +92,7 @@ async function catchUp(run: JobRun): Promise<Task | null> {
  * server would take a worker's move for a person's, and start another job.
  */
 async function moveBackToWork({ scope, project, job, ticket }: JobRun): Promise<void> {
-  const waitsIn = Object.values(project.settings.ticket_states);
-  const isWaiting = waitsIn.some((name) => name !== null && sameName(name, ticket.state.name));
+  const isWaiting = isStateAfterJob(project.settings, ticket.state.name);
   if (job.reply === undefined || job.directory === null || !isWaiting) return;
   const name = job.session === undefined ? scope.settings.dispatch.states[job.kind] : null;
   await writeToTicket(project, ticket.id, {
@@ -143,14 +142,13 @@ async function build(run: JobRun, planned: StartOutput, earlier: Task | null): P
     planned.stage === 'implementing' ||
     work.stage !== planned.stage ||
     job.step === 'implement';
-  const isCommitted = work.stage === 'committed' || work.stage === 'in_review';
   const url = async (): Promise<string | null> => (await findOpenRequest(run, work.branch))?.url ?? null;
   if (hasWorked && work.onlyAnswered) return answeredResult(work, await url());
   // A commit that this job began is completed. Any other change in a worktree that is in review is a person's.
   if (work.stage === 'in_review' && job.step !== 'commit') return nothingNewResult(work, await url());
   const draftsFirst = scope.settings.dispatch.draft_before_test && shipsByPullRequest(run);
   if (needsTest && !draftsFirst && job.step !== 'commit')
-    return isCommitted || !hasWorked ? nothingNewResult(work, null) : readyToTryResult(work);
+    return isCommitted(work) || !hasWorked ? nothingNewResult(work, null) : readyToTryResult(work);
   const committed = await commit(run, work);
   if (stageOf(earlier) === 'committed' && !hasWorked && committed.request === null && job.step === null)
     return nothingNewResult(work, null);
@@ -159,8 +157,7 @@ async function build(run: JobRun, planned: StartOutput, earlier: Task | null): P
 
 async function implement(run: JobRun, work: StartOutput): Promise<StartOutput> {
   const { project, job, comment } = run;
-  const isCommitted = work.stage === 'committed' || work.stage === 'in_review';
-  if (isCommitted && !(await hasFailures(work.path))) return work;
+  if (isCommitted(work) && !(await hasFailures(work.path))) return work;
   const budget = Math.min(budgetLeft(run, work), project.settings.agent.headless.max_cost);
   const args = ['start', work.ticket, '--headless', '--yes', '--max-cost', budget.toFixed(2)];
   if (job.step !== 'commit') await enterStep(run, 'implement');
@@ -190,6 +187,10 @@ async function commit(run: JobRun, work: StartOutput): Promise<CommitOutput> {
     ...run,
     cwd: work.path,
   });
+}
+
+function isCommitted({ stage }: StartOutput): boolean {
+  return stage === 'committed' || stage === 'in_review';
 }
 
 function shipsByPullRequest({ project }: JobRun): boolean {

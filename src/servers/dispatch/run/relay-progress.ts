@@ -2,7 +2,7 @@ import { agentFolder, agentLogFile, readPlan } from '../../../core/agents/index.
 import type { WorktreeFacts } from '../../../core/worktrees/index.ts';
 import { messageOf } from '../../../system/errors.ts';
 import { readText } from '../../../system/files.ts';
-import { repeatUntilAborted } from '../../../system/repeat.ts';
+import { repeatDuring } from '../../../system/repeat.ts';
 import type { JobRun } from './job-run.ts';
 
 /** Each change of the checklist is a request to Linear, which allows 2,500 an hour. */
@@ -33,13 +33,9 @@ export async function relayProgressDuring<T>(
     await comment.show({ tasks });
   };
 
-  const stop = new AbortController();
-  const relaying = repeatUntilAborted(relay, { everyMs: WATCH_MS, until: stop.signal, onError: log });
   try {
-    return await work();
+    return await repeatDuring(relay, { everyMs: WATCH_MS, onError: log }, work);
   } finally {
-    stop.abort();
-    await relaying;
     await relay().catch((error: unknown) => log(messageOf(error)));
   }
 }

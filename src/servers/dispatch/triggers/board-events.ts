@@ -1,14 +1,14 @@
 // What each event that a webhook reports leads to.
 import type { BoardEvent, BoardMove } from '../../../core/contracts/index.ts';
-import { isUnknownTicketError, readTicket } from '../../../core/tickets/index.ts';
+import { isUnknownTicketError, readTicket, withEmptyTicketCache } from '../../../core/tickets/index.ts';
 import { messageOf } from '../../../system/errors.ts';
 import { interruption } from '../../../system/interruption.ts';
 import { singleLine } from '../../../system/text.ts';
-import { withEmptyTicketCache, type DispatchContext } from '../dispatch-context.ts';
+import type { DispatchContext } from '../dispatch-context.ts';
 import { watchTickets } from '../watch-tickets.ts';
 import { isTooOldToCheck, reasonToDropMove, reasonToDropPrompt, TOO_OLD } from './late-deliveries.ts';
 import { queueJobForPrompt, stopJobsForPanel } from './panel-events.ts';
-import { kindFor, queueJobForMove, servedTicketId, type TriggerResult } from './queue-job.ts';
+import { jobKindForState, queueJobForMove, servedTicketId, type TriggerResult } from './queue-job.ts';
 import { queueJobForReply } from './replies.ts';
 
 const NO_MOVE = { status: 'ignored', reason: 'no ticket moved' } as const;
@@ -39,7 +39,7 @@ export async function handleWebhookEvent(
 }
 
 async function handleMove(dispatch: DispatchContext, move: BoardMove): Promise<TriggerResult> {
-  const kind = kindFor(dispatch.settings.dispatch, move.state);
+  const kind = jobKindForState(dispatch.settings.dispatch, move.state);
   if (kind !== 'build') watchWithoutWaiting(dispatch, move.id);
   const reason = kind === undefined ? null : await reasonToDropMove(dispatch, move);
   if (reason === null) return queueJobForMove(dispatch, move, 'webhook');

@@ -7,9 +7,8 @@ import { readTicket } from '../../../core/tickets/index.ts';
 import { unattendedUi } from '../../../core/ui/index.ts';
 import { messageOf } from '../../../system/errors.ts';
 import { interruption } from '../../../system/interruption.ts';
-import { repeatUntilAborted } from '../../../system/repeat.ts';
-import type { DispatchContext } from '../dispatch-context.ts';
-import { findDraftTroubles, readOpenDraft } from '../draft-troubles.ts';
+import { repeatUntilStopped, type DispatchContext } from '../dispatch-context.ts';
+import { findDraftTroubles, isConflictKey, readOpenDraft } from '../draft-troubles.ts';
 import { isJobFinished, type DispatchJob } from '../job.ts';
 import { openRepositoryOf } from '../run/job-run.ts';
 import { NOTHING_TO_FIX } from '../run/look-after-draft.ts';
@@ -38,12 +37,7 @@ interface WatchMemory {
 export async function watchDrafts(dispatch: DispatchContext): Promise<void> {
   const { draft_attempts: attempts, draft_interval: interval } = dispatch.settings.dispatch;
   if (attempts === 0) return;
-  const onError = (message: string): void => dispatch.ui.warn(message);
-  await repeatUntilAborted(draftWatcher(dispatch), {
-    everyMs: durationMs(interval),
-    until: interruption,
-    onError,
-  });
+  await repeatUntilStopped(dispatch, durationMs(interval), draftWatcher(dispatch));
 }
 
 /** Returns one look at every watched pull request. One that cannot be read does not keep the others from their turn. */
@@ -84,7 +78,7 @@ function listWatchedDrafts(jobs: readonly DispatchJob[]): WatchedDraft[] {
 
 /** A reply resumes a job that failed or was stopped. It may also say how to resolve a conflict, which takes another merge. */
 function troublesKnownAfterReply({ status, upkeep }: DispatchJob): string[] {
-  return status === 'done' ? (upkeep?.troubles ?? []).filter((key) => !key.startsWith('conflict ')) : [];
+  return status === 'done' ? (upkeep?.troubles ?? []).filter((key) => !isConflictKey(key)) : [];
 }
 
 async function lookAtDraft(

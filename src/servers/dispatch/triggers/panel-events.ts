@@ -48,14 +48,10 @@ export async function queueJobForPrompt(
   const last = earlier.at(-1);
   const refusal = await reasonToRefuse(dispatch, prompt.by);
   // An error would end the session, and with it the Stop button of somebody else's job or the question to them.
-  const typeThatKeepsStatus = last?.session === session ? typeThatKeeps(last) : null;
-  if (refusal !== null) return refuse(refusal, typeThatKeepsStatus ?? 'error');
+  const openType = last?.session === session ? typeThatKeepsSessionOpen(last) : null;
+  if (refusal !== null) return refuse(refusal, openType ?? 'error');
   if (message !== null && last !== undefined && asksForNothing(message.text, last))
-    return ignore(
-      'it asks for nothing',
-      typeThatKeepsStatus ?? 'result',
-      ANSWERS_TO_THANKS[typeThatKeepsStatus ?? 'result'],
-    );
+    return ignore('it asks for nothing', openType ?? 'result', ANSWERS_TO_THANKS[openType ?? 'result']);
 
   const isBusy = earlier.some((job) => !isJobFinished(job));
   const when = isBusy ? "once this ticket's present job has ended" : 'as soon as a worker is free';
@@ -89,8 +85,8 @@ const ANSWERS_TO_THANKS = {
   result: 'Noted. Write here if anything should change.',
 };
 
-/** The type of activity that leaves the job's session as it is. Null for one that has ended or is paused. */
-function typeThatKeeps({ outcome }: DispatchJob): 'progress' | 'question' | null {
+/** The type of activity that leaves the job's session as it is. Null where the job has ended or is paused. */
+function typeThatKeepsSessionOpen({ outcome }: DispatchJob): 'progress' | 'question' | null {
   if (outcome === null) return 'progress';
   return outcome.code === 'needs_input' ? 'question' : null;
 }

@@ -1,12 +1,12 @@
 import * as z from 'zod';
 import type { AgentPanel, BoardCard, TrackerBoard } from '../../../core/contracts/index.ts';
-import { readTicket } from '../../../core/tickets/index.ts';
+import { readTicket, withEmptyTicketCache } from '../../../core/tickets/index.ts';
 import { digest } from '../../../system/digest.ts';
-import { hasCode } from '../../../system/errors.ts';
+import { unlessCode } from '../../../system/errors.ts';
 import { readDocument, updateDocument } from '../../../system/json-documents.ts';
 import { joinTruncated, plural } from '../../../system/text.ts';
 import { userPath } from '../../../system/user-directories.ts';
-import { requireBoard, withEmptyTicketCache, type DispatchContext } from '../dispatch-context.ts';
+import { requireBoard, type DispatchContext } from '../dispatch-context.ts';
 import { queueJobForPrompt, stopJobsForPanel } from './panel-events.ts';
 import { queueJobForMove, servedTicketId, watchedStates } from './queue-job.ts';
 import { queueJobForReply } from './replies.ts';
@@ -93,8 +93,7 @@ async function pollReplies(
   const seenReplies: string[] = [];
   for (const card of cards) {
     const id = servedTicketId(dispatch.settings.dispatch, card.id);
-    const ticket =
-      id === null ? null : await readTicket(withEmptyTicketCache(dispatch), id).catch(nullIfGone);
+    const ticket = id === null ? null : await unlessGone(readTicket(withEmptyTicketCache(dispatch), id));
     if (ticket === null) continue;
     for (const comment of ticket.comments) {
       const isFrom = (time: string): boolean => Date.parse(comment.createdAt) >= Date.parse(time);
@@ -106,9 +105,8 @@ async function pollReplies(
   return { repliesFrom, seenReplies };
 }
 
-function nullIfGone(error: unknown): null {
-  if (hasCode(error, 'linear_not_found', 'ticket_not_found')) return null;
-  throw error;
+function unlessGone<T>(reading: Promise<T>): Promise<T | null> {
+  return unlessCode(reading, 'linear_not_found', 'ticket_not_found');
 }
 
 async function checkCard(
@@ -119,7 +117,7 @@ async function checkCard(
 ): Promise<void> {
   const isNew = (at: string): boolean => knownUntil === null || Date.parse(at) > Date.parse(knownUntil);
   if (!isNew(card.updatedAt)) return;
-  const move = await board.lastMove(card).catch(nullIfGone);
+  const move = await unlessGone(board.lastMove(card));
   if (move && isNew(move.at)) await queueJobForMove(dispatch, move, 'poll');
 }
 

@@ -55,7 +55,7 @@ export async function queueJobForMove(
   source: 'webhook' | 'poll',
 ): Promise<TriggerResult> {
   const { settings, ui, cwd } = dispatch;
-  const kind = kindFor(settings.dispatch, move.state);
+  const kind = jobKindForState(settings.dispatch, move.state);
   const ticket = parseTicketId(move.id);
   if (kind === undefined) return { status: 'ignored', reason: 'that state starts nothing' };
   // `WT-n` would be taken for a local ticket of that number.
@@ -149,7 +149,7 @@ function isSameMove(a: JobSpec, b: JobSpec): boolean {
   );
 }
 
-export function kindFor({ states }: DispatchRules, state: string): JobKind | undefined {
+export function jobKindForState({ states }: DispatchRules, state: string): JobKind | undefined {
   return JOB_KINDS.find((kind) => states[kind] !== null && sameName(states[kind], state));
 }
 

@@ -16,7 +16,7 @@ import {
 import { requireBoard, type DispatchContext } from '../dispatch-context.ts';
 import { NEEDS_INPUT_LABEL } from '../run/job-comment.ts';
 import { nameOfPerson, reasonToRefuse } from './allowed-people.ts';
-import { kindFor, queueFollowUp, type TriggerResult } from './queue-job.ts';
+import { jobKindForState, queueFollowUp, type TriggerResult } from './queue-job.ts';
 
 const ENDS_IN_QUESTION = /[?？][*_)"\s]*$/;
 
@@ -46,7 +46,7 @@ export async function queueJobForReply(
 
   const by = nameOfPerson(author);
   const isKnown = (await dispatch.queue.list(ticket.id)).length > 0;
-  const kind = isKnown ? undefined : kindFor(dispatch.settings.dispatch, ticket.state.name);
+  const kind = isKnown ? undefined : jobKindForState(dispatch.settings.dispatch, ticket.state.name);
   const reply = { id: comment.id, author: by, text: comment.body };
   const job = { ticket: ticket.id, kind, source, by, reply, priority: ticket.priority };
   return queueFollowUp(dispatch, job, `reply ${comment.id}`);
