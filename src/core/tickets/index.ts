@@ -48,7 +48,13 @@ export {
   writeToTicket,
   type TicketSearchResult,
 } from './read-and-write.ts';
-export { currentTicket, parseTicketReference, requireCurrentTicket, requireTicketId } from './references.ts';
+export {
+  currentTicket,
+  issueNumberOf,
+  parseTicketReference,
+  requireCurrentTicket,
+  requireTicketId,
+} from './references.ts';
 export { commentThatOpensRound, describeRework, findPostedPlan, findRework } from './work-history.ts';
 export {
   changedSinceError,

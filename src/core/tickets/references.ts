@@ -22,6 +22,12 @@ export function requireTicketId(scope: TicketScope, reference: string): string {
   });
 }
 
+/** Null unless the ticket is one of the forge's issues. The forge, and people who do not use wtx, know it by this number. */
+export function issueNumberOf(scope: TicketScope, id: string): number | null {
+  const tracker = scope.services.definitions?.trackers.find((each) => each.holds(id, scope));
+  return tracker?.name === 'issues' ? Number(id.split('-')[1]) : null;
+}
+
 /** The ticket of the worktree that the command runs in. */
 export async function currentTicket(project: Project): Promise<string | null> {
   const { repo } = project;

@@ -1,9 +1,8 @@
 // The text of wtx's sections in a pull request's description, for a reader who has never used wtx.
 import { readClosingMessage, readPlan } from '../../core/agents/index.ts';
 import { readBranchRecord } from '../../core/branches/index.ts';
-import type { ForgeSite, PullRequest, Ticket } from '../../core/contracts/index.ts';
+import type { PullRequest, Ticket } from '../../core/contracts/index.ts';
 import {
-  issueNumberIn,
   selfContainedMarkdown,
   withoutLocalPaths,
   type DescriptionSections,
@@ -20,10 +19,10 @@ import {
   type BranchReview,
 } from '../../core/review/index.ts';
 import { maskSecrets } from '../../core/secrets/index.ts';
+import { issueNumberOf } from '../../core/tickets/index.ts';
 import { versionsBumpedBy } from '../../core/versioning/index.ts';
 import { pathsChangedByCommits, type Commit } from '../../git/commits.ts';
 import { branchRef, resolveCommit, treeOf } from '../../git/refs.ts';
-import { unlessCode } from '../../system/errors.ts';
 import { hideSecrets } from '../../system/secrets.ts';
 import { joinTruncated, plural, singleLine } from '../../system/text.ts';
 import { describeChanges, paragraphs, readAgentAccount } from './describe-changes.ts';
@@ -48,7 +47,7 @@ const LONGEST = { changes: 12_000, testing: 4000, review: 12_000, plan: 24_000 }
 /** What cannot be read now, such as the ticket while offline, is left out and so stays as it was. */
 export async function describeBranch(
   project: Project,
-  site: ForgeSite,
+
   subject: DescribedBranch,
 ): Promise<DescriptionSections> {
   const { repo } = project;
@@ -70,7 +69,7 @@ export async function describeBranch(
   };
   const changes = describeChanges(commits, account.changed, subject.ticketId);
   return {
-    ...(ticket && { ticket: await forReaders(await describeTicket(project, site, ticket, subject.base)) }),
+    ...(ticket && { ticket: await forReaders(await describeTicket(project, ticket, subject.base)) }),
     ...(isOwnWork && changes !== '' && { changes: await forReaders(changes, LONGEST.changes) }),
     ...(isOwnWork && { testing: await forReaders(paragraphs([checks, account.toTry]), LONGEST.testing) }),
     ...(review && { review: await forReaders(describeBranchReview(review, commits), LONGEST.review) }),
@@ -81,14 +80,11 @@ export async function describeBranch(
 /** One of the forge's own issues gets the words that make a merge on the web close it too. */
 async function describeTicket(
   project: Project,
-  site: ForgeSite,
+
   { id, title, url }: Ticket,
   base: string,
 ): Promise<string> {
-  const issue = await unlessCode(
-    Promise.resolve().then(() => issueNumberIn(project, url ?? '', site)),
-    'other_repository',
-  );
+  const issue = issueNumberOf(project, id);
   const continuesInBase = issue !== null && (await readBranchRecord(project.repo, base))?.ticket === id;
   // The title is left out: anyone may have written it, and a "fixes #7" in it would close that issue too.
   if (issue !== null) return `${continuesInBase ? 'Part of' : 'Closes'} #${issue}`;

@@ -65,7 +65,7 @@ export async function publishPullRequest(project: Project, options: PublishOptio
   const commits = await readNewCommits(project, branch, base, mergedBefore);
   const isOwnWork = open === null || (await isMadeWithWtx(project, open));
   const subject = { branch, base, path, ticketId: options.ticket, ticket, commits, isOwnWork };
-  const sections = await describeBranch(project, forge.site, subject);
+  const sections = await describeBranch(project, subject);
 
   const before = open ?? (await openFromTemplate(project, forge, subject, { sections, draft }));
   if (open === null) await noteHowOpened(project, forge, before, mergedBefore);

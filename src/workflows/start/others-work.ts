@@ -4,6 +4,7 @@ import { mentionsTicket, type PullRequest, type Ticket } from '../../core/contra
 import { detectForge, pullRequestLabel, withShortForgeTimeout } from '../../core/forge/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { durationMs } from '../../core/settings/index.ts';
+import { issueNumberOf } from '../../core/tickets/index.ts';
 import { repositoryDirectory } from '../../git/main-checkout.ts';
 import { workingRemotes } from '../../git/remote-roles.ts';
 import { listRemoteBranches } from '../../git/remote-tips.ts';
@@ -121,7 +122,7 @@ async function openPullRequests(project: Project, ticket: Ticket): Promise<PullR
   const open = await withShortForgeTimeout(async () =>
     (await project.services.forge(project)).requests.list({ limit: MOST_PULL_REQUESTS }),
   );
-  const issue = issueNumberOf(project, ticket);
+  const issue = issueNumberOf(project, ticket.id);
   return open.filter(
     ({ branch, title, body, url }) =>
       isBranchOf(project, ticket, branch) ||
@@ -136,16 +137,8 @@ function isBranchOf(project: Project, ticket: Ticket, branch: string): boolean {
   const named = ticketOf(project, branch, null);
   if (named !== null) return ids.includes(named);
   const number = ISSUE_BRANCH.exec(branch)?.[1];
-  if (number !== undefined && Number(number) === issueNumberOf(project, ticket)) return true;
+  if (number !== undefined && Number(number) === issueNumberOf(project, ticket.id)) return true;
   return ids.some((id) => mentionsTicket(branch, id));
-}
-
-/** Null unless the ticket is one of the forge's issues. People who do not use wtx know such a ticket by its number. */
-function issueNumberOf(project: Project, { id }: Ticket): number | null {
-  const [, number] = id.split('-');
-  const trackers = project.services.definitions?.trackers ?? [];
-  const isIssue = trackers.find((tracker) => tracker.holds(id, project))?.name === 'issues';
-  return isIssue ? Number(number) : null;
 }
 
 function issuesClosedIn(text: string): number[] {
