@@ -126,3 +126,19 @@ test('killed around its merges, each pull request is merged once', async () => {
     branches: ['main'],
   });
 });
+
+test('one finish names the worktrees that change the same files, and a batch does not look for them', async () => {
+  const { repo, add } = await gatedOnForge('github');
+  const names = ['alone', 'one', 'two'];
+  for (const name of names) add(name);
+  (await repo.create('other')).write(Object.fromEntries(names.map((name) => [name, 'not committed'])));
+  const finish = async (...branches: string[]) => {
+    const { exitCode, stderr } = await repo.wtx('finish', '--yes', '--no-bump', ...branches);
+    return { exitCode, isNoted: stderr.includes('The same files are being changed in other') };
+  };
+  expect({ single: await finish('alone'), batch: await finish('one', 'two'), files: filesOf(repo) }).toEqual({
+    single: { exitCode: 0, isNoted: true },
+    batch: { exitCode: 0, isNoted: false },
+    files: expect.arrayContaining(names),
+  });
+});
