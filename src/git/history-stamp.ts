@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { digest } from '../system/digest.ts';
 import { listFolderOrEmpty, unlessUnreadable } from '../system/lenient-reads.ts';
-import { expandHome } from '../system/user-directories.ts';
+import { userAttributesFile } from './merge-attributes.ts';
 import { usesReftable } from './ref-storage.ts';
 import { listRefs } from './refs.ts';
 import type { Repository } from './repository.ts';
@@ -17,11 +17,9 @@ const DECIDING_SETTING =
  * replaced objects, and the settings and attributes of merges. Empty for a repository that has none of them.
  */
 export async function historyStamp({ commonDir, config }: Repository): Promise<string> {
-  const configHome = process.env.XDG_CONFIG_HOME || '~/.config';
-  const userAttributes = expandHome(config.get('core.attributesfile') ?? join(configHome, 'git/attributes'));
   const files = ['shallow', 'info/grafts', 'info/attributes'].map((name) => join(commonDir, name));
   const parts = [
-    ...[...files, userAttributes].map(textOf),
+    ...[...files, userAttributesFile({ config })].map(textOf),
     ...[...config].filter(([key]) => DECIDING_SETTING.test(key)).flat(),
     ...(await listReplacements(commonDir)),
   ];

@@ -2,8 +2,11 @@
 // batches, and their results are kept.
 import * as z from 'zod';
 import type { Project } from '../../core/project/index.ts';
-import { openCommitFacts, type CommitFacts } from '../../core/storage/index.ts';
+import { openFacts, type CommitFacts } from '../../core/storage/index.ts';
+import { historyStamp } from '../../git/history-stamp.ts';
+import { readBuiltInMergeRules } from '../../git/merge-attributes.ts';
 import { tryMergeEach, type CommitPair } from '../../git/trial-merges.ts';
+import { digest } from '../../system/digest.ts';
 import { settleAll } from '../../system/settle-all.ts';
 
 /** Another worktree that changes some of the same files, in commits or not. */
@@ -51,6 +54,7 @@ export class ConflictForecast {
     private readonly worktrees: readonly WorktreeAgainstBase[],
     private readonly overlaps: readonly SharedFiles[],
     private readonly conflicts: CommitFacts<boolean>,
+    private readonly mergeRules: string,
   ) {
     const all = [...worktrees.flatMap((each) => each.baseTrials), ...overlaps.map(({ trial }) => trial)];
     this.trials = [
@@ -68,8 +72,10 @@ export class ConflictForecast {
     const wanted = worktrees.map((each) =>
       !only || each.path === only ? each : { ...each, baseTrials: [] },
     );
-    const conflicts = await openCommitFacts(project.repo, 'trial-merges', z.boolean());
-    return new ConflictForecast(project, wanted, overlaps, conflicts);
+    const mergeRules = readBuiltInMergeRules(project.repo);
+    const stamp = historyStamp(project.repo).then((history) => digest(history, mergeRules));
+    const conflicts = await openFacts(project.repo, 'trial-merges', z.boolean(), stamp);
+    return new ConflictForecast(project, wanted, overlaps, conflicts, mergeRules);
   }
 
   /** What is known now of each worktree, by its path. */
@@ -136,7 +142,7 @@ export class ConflictForecast {
   }
 
   private async tryBatch(pairs: readonly CommitPair[]): Promise<void> {
-    const merges = await tryMergeEach(this.project.repo, pairs);
+    const merges = await tryMergeEach(this.project.repo, pairs, this.mergeRules);
     for (const [index, pair] of pairs.entries()) this.conflicts.set(pair, merges[index]?.isClean !== true);
   }
 

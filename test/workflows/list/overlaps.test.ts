@@ -38,3 +38,23 @@ test('overlaps name the shared files, and tell a real conflict from a mere meeti
   expect(stdout).toContain('apart would conflict with the base');
   expect((await repo.json('list')).worktrees[0]).not.toHaveProperty('overlaps');
 });
+
+test("the forecast follows git's own ways to merge in .gitattributes, and runs no driver", async () => {
+  const repo = new Sandbox().repo({ 'change log': 'one\n', lock: 'one\n' });
+  repo.git('config', 'merge.mine.driver', 'touch ~/driven');
+  for (const [branch, file] of Object.entries({ a: 'change log', b: 'change log', c: 'lock', d: 'lock' })) {
+    repo.git('worktree', 'add', '--quiet', '-b', branch, `../${branch}`);
+    repo.at(`../${branch}`).commit({ [file]: `one\n${branch}\n` });
+  }
+  const conflicting = async () =>
+    (await repo.json('list', '--full')).worktrees
+      .filter(({ overlaps }) => overlaps.some(({ conflicts }) => conflicts))
+      .map(({ branch }) => branch);
+  const before = await conflicting();
+  repo.commit({ '.gitattributes': '# lock merge=union\n"change log" text merge=union\r\nlock merge=mine\n' });
+  expect({ before, after: await conflicting(), isDriven: repo.box.home.has('driven') }).toEqual({
+    before: ['a', 'b', 'c', 'd'],
+    after: ['c', 'd'],
+    isDriven: false,
+  });
+});
