@@ -50,14 +50,22 @@ export function fingerprintTree(listing: FolderListing): string {
 /**
  * Copies what is in `from` into `to`, with links, modes and times, as a clone where the file system can. The two share
  * no writable file.
+ *
+ * The hidden entries of `from` come last. Package managers note in them that an install is complete, and after a kill
+ * Yarn would believe its note and leave the rest missing.
  */
 export async function cloneTree(from: string, to: string): Promise<void> {
-  const names = await readdir(from);
+  const all = await readdir(from);
+  const [names, hidden] = [
+    all.filter((name) => !name.startsWith('.')),
+    all.filter((name) => name.startsWith('.')),
+  ];
   await mkdir(to, { recursive: true });
   // Packages differ in size, so there are more shares than cores.
   const count = Math.min(availableParallelism() * 2, MOST_COPIERS, names.length);
   const shares = Array.from({ length: count }, (_, share) => names.filter((_, at) => at % count === share));
   await settleAll(shares.map((share) => copyEntries(from, share, to)));
+  if (hidden.length > 0) await copyEntries(from, hidden, to);
 }
 
 /** As a job, `cp` ends with wtx, and cannot go on writing while the next run copies to the same place. */

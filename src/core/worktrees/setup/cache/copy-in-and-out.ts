@@ -62,7 +62,8 @@ export async function restoreInstall(
 ): Promise<void> {
   const files = dependencyCachePath(key, 'files');
   const copy = async (): Promise<void> => {
-    for (const [number, { path, count }] of folders.entries()) {
+    // The root's folder is the first of the list and is copied last, since it has the note that the install is complete.
+    for (const [number, { path, count }] of [...folders.entries()].reverse()) {
       if (!modules.includes(path)) throw failed('copy_failed', `${path} is not a folder of this install.`);
       await cloneTree(join(files, String(number)), join(root, path));
       if (countTree(join(root, path)) !== count) throw failed('copy_failed', `${path} is incomplete.`);

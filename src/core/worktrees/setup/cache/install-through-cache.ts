@@ -5,7 +5,7 @@ import { isAncestor, resolveCommit, resolveHead } from '../../../../git/refs.ts'
 import { digest } from '../../../../system/digest.ts';
 import { hasCode, isInterruption, messageOf } from '../../../../system/errors.ts';
 import { listTree } from '../../../../system/folder-tree.ts';
-import { realPathOf } from '../../../../system/lenient-reads.ts';
+import { listFolderOrEmpty, realPathOf } from '../../../../system/lenient-reads.ts';
 import { isLockHeld, withLock } from '../../../../system/lock.ts';
 import { trace } from '../../../../system/trace.ts';
 import { baseRefNames, permanentBranches, readBranchRecord } from '../../../branches/index.ts';
@@ -41,7 +41,7 @@ export type PackageSource = 'cache' | 'manager' | null;
 
 const RECIPES = { npm: findNpmRecipe, yarn: findYarnRecipe };
 /** Raise this when an entry would hold something else for the same inputs. */
-const KEY_VERSION = '1';
+const KEY_VERSION = '2';
 const LONGEST_WAIT_MS = 600_000;
 
 /** A fault of the cache never fails an install. Only a package manager's or a script's failure does. */
@@ -75,6 +75,8 @@ async function providePackages(context: CacheContext): Promise<PackageSource> {
   const isEmpty = !context.modules.some((each) => existsSync(join(context.root, each)));
   const cached = await findCachedInstall(context);
   if (cached?.obstacle) return passOver(cached.obstacle);
+  const separate = cached && findSeparateInstall(context, cached);
+  if (separate) return passOver(`${separate} has packages that a copy would remove`);
   if (cached && (await copyFromCache(context, cached))) return 'cache';
   if (!context.isFresh || !isEmpty) return passOver('only the first install of a new worktree is stored');
   if (!(await isOnBaseBranch(context))) return passOver('only code that is on the base branch is stored');
@@ -97,6 +99,19 @@ async function findCachedInstall(context: CacheContext): Promise<CachedInstall |
   const cached = await readCachedInstall(context.key);
   const { prefixes = [], digest: stored } = cached?.variables ?? {};
   return digest(...installVariables(context, prefixes)) === stored ? cached : null;
+}
+
+/**
+ * A `node_modules` with packages where the cached install has none. Someone may have installed them by hand, in a `file:`
+ * folder or in one that `workspaces` excludes, so only the package manager can say whether they go.
+ */
+function findSeparateInstall(
+  { root, modules }: CacheContext,
+  { folders }: CachedInstall,
+): string | undefined {
+  return modules
+    .filter((each) => !folders.some(({ path }) => path === each))
+    .find((each) => listFolderOrEmpty(join(root, each)).some((name) => !name.startsWith('.')));
 }
 
 async function copyFromCache(context: CacheContext, cached: CachedInstall): Promise<boolean> {

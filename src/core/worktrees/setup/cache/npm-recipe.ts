@@ -34,7 +34,12 @@ import {
   type RecipeOrObstacle,
 } from './recipe.ts';
 
-const ROOT_EVENTS = [...INSTALL_EVENTS, 'prepublish', 'preprepare', 'prepare', 'postprepare'];
+/** The root's scripts, in the order of `npm ci`. */
+const ROOT_EVENTS = [
+  ...['predependencies', 'dependencies', 'postdependencies'],
+  ...INSTALL_EVENTS,
+  ...['prepublish', 'preprepare', 'prepare', 'postprepare'],
+];
 const OLDEST_NPM = 10;
 /** The newest major version that is known to run the root's `preinstall` after it has installed the dependencies. */
 const NEWEST_KNOWN_NPM = 11;
@@ -128,7 +133,7 @@ async function readNpmSettings({ root, env }: InstallSite): Promise<NpmSettings 
 /** The names to give `npm run`, which adds a script's `pre` and `post` by itself. */
 function listRootScripts({ scripts }: PackageManifest): string[] {
   const comesWithAnother = (event: string): boolean =>
-    ['install', 'prepare'].some((main) => scripts[main] && [`pre${main}`, `post${main}`].includes(event));
+    ROOT_EVENTS.some((main) => scripts[main] && [`pre${main}`, `post${main}`].includes(event));
   return ROOT_EVENTS.filter((event) => scripts[event] && !comesWithAnother(event));
 }
 

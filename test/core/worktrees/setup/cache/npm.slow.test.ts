@@ -24,6 +24,7 @@ test('a worktree from the cache equals one that npm installed, with its own scri
       dependencies: { dep: 'file:dep.tgz', local: 'file:local' },
       scripts: {
         ...logging('preinstall', 'install', 'prepublish', 'preprepare', 'postprepare', 'prebuild', 'build'),
+        ...logging('dependencies', 'postdependencies'),
         // As patch-package would, this fails the comparison if it is applied twice or not at all.
         postinstall: `${LOG}; echo patched >> node_modules/dep/index.js`,
         prepare: `${LOG}; npm run build`,
@@ -167,6 +168,33 @@ test("only the base branch's code in a new worktree fills the cache, and all may
     installs: installsOf(repo),
     late: ['next', 'stale'].filter((name) => late.has(`node_modules/${name}`)),
   }).toEqual({ installs: ['theirs', 'on-theirs', 'early', 'new'], late: ['next'] });
+});
+
+test('a copy never removes packages that were installed by hand in a folder that npm leaves alone', async (context) => {
+  const box = withNpm(context);
+  const root = { name: 'app', workspaces: ['packages/*', '!packages/legacy'] };
+  const repo = await commitWithLockFile(box.repo(), {
+    'package.json': root,
+    'packages/tool/package.json': { name: 'tool', version: '1.0.0' },
+    'packages/legacy/package.json': { name: 'legacy', version: '1.0.0' },
+  });
+  const [byHand, cacheOnly] = [
+    await repo.create('by-hand', '--no-setup'),
+    await repo.create('cache-only', '--no-setup'),
+  ];
+  byHand.write({ 'packages/legacy/node_modules/mine/index.js': 'mine' });
+  cacheOnly.write({ 'packages/tool/node_modules/.cache/built': '' });
+  await commitWithLockFile(repo, {
+    'package.json': { ...root, dependencies: { dep: 'file:dep.tgz' } },
+    'dep.tgz': archiveOf(box, { name: 'dep' }),
+  });
+  await repo.create('new');
+  for (const each of [byHand, cacheOnly]) await each.json('update');
+  expect({
+    isKept: byHand.has('packages/legacy/node_modules/mine/index.js'),
+    haveDep: [byHand, cacheOnly].map((each) => each.has('node_modules/dep')),
+    installs: installsOf(repo),
+  }).toEqual({ isKept: true, haveDep: [true, true], installs: ['new', 'by-hand'] });
 });
 
 test('a failing script of the project fails the set-up, and the rerun starts from the pristine copy', async (context) => {

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { expect, onTestFinished, test } from 'vitest';
+import { killIf, wasKilled } from '../../../../support/kill.ts';
 import { needProgram } from '../../../../support/needs.ts';
 import { Sandbox } from '../../../../support/sandbox.ts';
 import { archiveOf, treeOf } from './support.ts';
@@ -41,6 +42,13 @@ test('Yarn 1 gets its packages from the cache, unless the project has scripts of
     trees: [treeOf(repo), treeOf(repo)],
     builds: 'built\nbuilt\n',
   });
+
+  // The pause lets the copies that run beside this one end. Without the cache, Yarn then has to see what is missing.
+  const cp = needProgram(context, 'cp');
+  box.script('cp', `case " $* " in *" dep "*) sleep 0.5; ${killIf('copy')};; esac\nexec '${cp}' "$@"`);
+  expect(await wasKilled(repo, ['create', 'killed'], 'copy')).toBe(true);
+  await repo.json('cleanup', '--cache', '--yes');
+  expect((await repo.create('killed')).has('node_modules/dep/index.js')).toBe(true);
 
   const scripts = { postinstall: 'echo patched >> node_modules/dep/index.js' };
   repo.commit({ 'package.json': JSON.stringify({ ...root, scripts }) });
