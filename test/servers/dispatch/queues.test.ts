@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { Worker } from 'bullmq';
 import { describe, expect, onTestFinished, test, type TestContext } from 'vitest';
 import {
   CANCELLED_OUTCOME,
@@ -194,6 +195,25 @@ describe.for(Object.entries(QUEUES))('the %s queue', ([, prepare]) => {
     work(await open(), async ({ step }) => ending(step === 'commit' ? 'done' : 'failed'));
     await eventually(() => queue.list()).toMatchObject([{ status: 'done', retries: 0, crashes: 0 }]);
   });
+});
+
+test("on Redis, a job keeps its turn when another worker has just taken its ticket's next job", async (context) => {
+  const { url } = await startRedis(context, new Sandbox());
+  const queue = await redisQueue(new URL(url), OPTIONS);
+  const otherWorker = new Worker('wtx-dispatch-1', null, { connection: { url } });
+  onTestFinished(async () => void (await Promise.all([otherWorker.close(true), queue.close()])));
+  const [plan, build, other] = [request('ENG-1'), request('ENG-1', 'build'), request('ENG-2')];
+  await queue.add(build);
+  const taken = await otherWorker.getNextJob('token');
+  for (const job of [plan, other]) await queue.add(job);
+
+  const started: string[] = [];
+  work(queue, async ({ id }) => (started.push(id), ending('done')), 1);
+  await eventually(() => statuses(queue)).not.toEqual(['waiting', 'running', 'waiting']);
+  await taken.moveToDelayed(Date.now(), 'token');
+
+  await eventually(() => started.length).toBe(3);
+  expect(started[0]).toBe(plan.id);
 });
 
 test('the embedded queue reads format 1, prunes old jobs, and steps over files that it cannot read', async () => {

@@ -3,6 +3,7 @@ import type * as BullMq from 'bullmq';
 import * as z from 'zod';
 import { TICKET_PRIORITIES } from '../../../core/contracts/index.ts';
 import { failed, messageOf, type WtxError } from '../../../system/errors.ts';
+import { pausesWithin, poll } from '../../../system/retry.ts';
 import {
   CANCELLED_OUTCOME,
   cancelledResult,
@@ -55,6 +56,7 @@ const ALL_STATES: readonly RedisState[] = [...UNFINISHED_STATES, 'completed', 'f
 /** More than the runner allows, so that it is the one to give up, and tells the ticket why. */
 const MOST_STALLS = 20;
 const WARN_EVERY_MS = 60_000;
+const STEP_BACK_WAIT_MS = 5000;
 
 /** Linear sends a delivery again after five seconds without a reply, so a refusal has to come sooner. */
 const COMMAND_MS = 4000;
@@ -224,7 +226,7 @@ async function processJob(
   const job = fromRedisJob(stored, 'active');
   if (job === null) throw new UnrecoverableError('It is not a job of wtx.');
   if (!isCancelled(stored) && (await isBehindAnother(context.queue, job))) {
-    // Two jobs of a ticket that were taken at once both step back, so they must not return at once.
+    // Two jobs of a ticket may both have to step back, and then they must not return at the same moment.
     await stored.moveToDelayed(Date.now() + QUEUE_POLL_MS * (1 + 2 * Math.random()), token);
     throw new DelayedError();
   }
@@ -244,9 +246,18 @@ async function processJob(
   if (result.status !== 'done') throw new UnrecoverableError(result.outcome.message);
 }
 
-/** A job is active before it looks, so of two that look, at least one sees the other. */
+/**
+ * A job is active before it looks, so of two that look, at least one sees the other. The later of the two steps back.
+ * The earlier one waits for that, or it would lose its turn to the jobs of other tickets.
+ */
 async function isBehindAnother(queue: RedisQueue, job: DispatchJob): Promise<boolean> {
-  const jobs = await readJobs(queue, UNFINISHED_STATES, job.ticket).catch(() => null);
+  const isLaterAndActive = (other: DispatchJob): boolean =>
+    other.status === 'running' && compareJobsByAge(other, job) > 0;
+  const jobs = await poll(
+    () => readJobs(queue, UNFINISHED_STATES, job.ticket),
+    (found) => !found.some(isLaterAndActive),
+    pausesWithin(STEP_BACK_WAIT_MS, 20, 200),
+  ).catch(() => null);
   return jobs === null || mustWaitForEarlierJob(job, jobs);
 }
 
