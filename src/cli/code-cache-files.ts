@@ -8,9 +8,9 @@ import { userPath } from '../system/user-directories.ts';
 declare const BUILD_ID: string;
 
 /** A cache takes about 2 MB, and a larger one loads more slowly. So these have their own, and the others share one. */
-const COMMANDS_WITH_OWN_CACHE = ['create', 'commit', 'finish'];
-/** Holds every cache of one version of Node. */
-const MOST_BYTES = 14 * 1024 * 1024;
+const COMMANDS_WITH_OWN_CACHE = ['commit', 'finish'];
+/** Enough for every cache of one version of Node. With it, the install stays under the 35 MB that .ci/try-install checks. */
+const MOST_BYTES = 12 * 1024 * 1024;
 
 export interface CodeCache {
   file: string;

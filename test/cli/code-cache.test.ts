@@ -17,7 +17,7 @@ test('the less frequent commands share one code cache, and the oldest caches mak
   expect(shared().ino, 'a cache that covers the command is not written again').toBe(afterHistory.ino);
 
   caches.write({ 'an-earlier-build/cache': 'old' });
-  const large = new Uint8Array(8 * 1024 * 1024);
+  const large = new Uint8Array(7 * 1024 * 1024);
   build.write({ 'v1-cli-shared': large, 'v1-cli-shared.status': '', 'v2-cli-shared': large });
   utimesSync(`${build.path}/v1-cli-shared`, 1, 1);
   await repo.json('status');
