@@ -83,7 +83,7 @@ export function upstreamOf(repo: RemoteScope, branch: string): Upstream | null {
   return base && { remote: base.name, branch };
 }
 
-export function isSameRepository(one: Remote, other: Remote): boolean {
+function isSameRepository(one: Remote, other: Remote): boolean {
   return isOnSameHost(one, other) && pathOf(one) === pathOf(other);
 }
 

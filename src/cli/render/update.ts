@@ -27,7 +27,7 @@ export function renderUpdate({ results }: UpdateResult, { isDryRun = false } = {
 }
 
 /** One sentence or two, without the branch's name. The dashboard shows it too. */
-export function describeUpdate(update: BranchUpdate, isDryRun = false): string {
+function describeUpdate(update: BranchUpdate, isDryRun = false): string {
   const { status, parent, formerParent, method, arrived, reason } = update;
   if (reason !== null && status !== 'updated') return reason.message;
   const count = arrived > 0 ? ` (${plural(arrived, 'new commit')})` : '';

@@ -118,7 +118,6 @@ export {
   listStoredRequests,
   markAnswerTaken,
   markRequestShown,
-  readPendingRequest,
   readRequestAnswer,
   readStoredRequest,
   storeRequest,
@@ -129,7 +128,6 @@ export {
 } from './messages/pending-requests.ts';
 export {
   openTasks,
-  parsePlan,
   planProgress,
   readPlan,
   type ImplementationPlan,
@@ -162,7 +160,6 @@ export { resumeAgent } from './launch/resume-agent.ts';
 export {
   checkMessageText,
   newMessage,
-  noAgentError,
   sendToAgent,
   tellAgent,
   type MessageDelivery,
@@ -195,7 +192,6 @@ export {
   clearUsageLimit,
   costBeforeLimit,
   describeUsageLimit,
-  readUsageLimit,
   USAGE_LIMIT_FORMAT,
   type UsageLimit,
 } from './limits/usage-limit.ts';

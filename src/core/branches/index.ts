@@ -37,7 +37,7 @@ export {
   type KnownBranches,
 } from './known-branches.ts';
 export { hasWrittenCommits, openLineage, reparentChildBranches, type Lineage } from './lineage.ts';
-export { branchNameFor, summariseDescription, withoutInvisible } from './naming.ts';
+export { branchNameFor, summariseDescription } from './naming.ts';
 export { nameTicketBranch } from './ticket-branch-name.ts';
 export { findOwnWorkBase } from './own-work-base.ts';
 export { findLeasedCommit, pushOwnBranch } from './push-with-lease.ts';

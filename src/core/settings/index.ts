@@ -19,7 +19,7 @@ export {
   type SettingsFile,
 } from './files/read.ts';
 export { settingsJsonSchema, type SettingsJsonSchema } from './json-schema.ts';
-export { isMapping, valueAt } from './keys.ts';
+export { isMapping } from './keys.ts';
 export { resolveProfile, type Profile, type RepositoryCommand } from './resolve-settings.ts';
 export { projectFileSchema, userFileSchema, type Settings } from './schema/settings-schema.ts';
 export { AGENT_ROLES, PROMPT_PLACEHOLDER, type AgentEntry, type AgentRole } from './schema/agents.ts';

@@ -4,7 +4,7 @@ import { HeadAndTail } from '../../system/head-and-tail.ts';
 import { plural } from '../../system/text.ts';
 
 /** In characters. Clients cut or refuse a reply that is much longer. */
-export const PAGE_SIZE = 20_000;
+const PAGE_SIZE = 20_000;
 /** Room for what a reply adds to a page: the notice, the page's number and warnings. */
 const MARGIN = 3000;
 

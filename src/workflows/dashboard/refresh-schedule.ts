@@ -156,7 +156,7 @@ async function timed(work: () => Promise<void>): Promise<number> {
 }
 
 /** Looking for changes may take a fiftieth of the time. The quickest recent check counts, so that one delay causes no more. */
-export function fileCheckInterval(recentMs: readonly number[]): number {
+function fileCheckInterval(recentMs: readonly number[]): number {
   return recentMs.length < 3 ? 0 : 50 * Math.min(...recentMs);
 }
 

@@ -35,7 +35,7 @@ import { postWaitingMessages } from './post-messages.ts';
 import { agentFor } from '../choice/resolve-agent.ts';
 
 /** A message has to fit into an opening prompt, which is one argument. */
-export const LONGEST_MESSAGE_BYTES = 50_000;
+const LONGEST_MESSAGE_BYTES = 50_000;
 /** How long an idle agent gets to give a receipt. The fallback route needs about five seconds. */
 const RECEIPT_MS = 10_000;
 /** A session that has just started may not have been watching the bell yet. */
