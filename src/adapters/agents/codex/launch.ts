@@ -1,4 +1,5 @@
 // An implementing session of Codex, in a terminal or headless.
+import { tmpdir } from 'node:os';
 import type { AgentSession, HeadlessOutcome, HeadlessRunOptions } from '../../../core/contracts/index.ts';
 import { childEnvironment, type Variables } from '../../../system/child-environment.ts';
 import { runAttached } from '../../../system/process.ts';
@@ -9,6 +10,7 @@ import { listConversationsSince } from './find-conversation.ts';
 import { isolatedConfig, unattendedConfig, type CodexSetup } from './isolation.ts';
 import { CODEX_HOOKS, hookVariables } from './registered-hooks.ts';
 import { permissionsForResuming } from './resumed-permissions.ts';
+import { removingPlaceholders } from './sandbox-placeholders.ts';
 import { withCodexSandbox } from './sandbox.ts';
 import { readCodexUserSetup } from './user-setup.ts';
 
@@ -36,7 +38,10 @@ export async function launchCodex(setup: CodexSetup, session: AgentSession): Pro
     // After `--` the prompt cannot be taken for a flag or a subcommand.
     ...['--', resume, prompt].filter((word) => word !== undefined),
   ];
-  return runAttached(setup.command, args, { cwd, env: sessionVariables(session), stdout });
+  // These are the folders that Codex's usual sandbox may write.
+  return removingPlaceholders([cwd, '/tmp', tmpdir()], () =>
+    runAttached(setup.command, args, { cwd, env: sessionVariables(session), stdout }),
+  );
 }
 
 /** Codex reports no cost, so the cost limit cannot hold. The time limit and the watch for silence do. */

@@ -10,6 +10,7 @@ import { withScratchFolder } from '../../../system/scratch-folder.ts';
 import { trySandbox } from '../shared/try-sandbox.ts';
 import { configArguments, type CodexConfig } from './config-arguments.ts';
 import type { CodexSetup } from './isolation.ts';
+import { removingPlaceholders } from './sandbox-placeholders.ts';
 import { readCodexUserSetup, type CodexUserSetup } from './user-setup.ts';
 
 interface EditingRun {
@@ -27,6 +28,20 @@ const FULL_ACCESS = ':danger-full-access';
 const GIT_RULE = /^Bash(\((\*|git\b.*)\))?$/s;
 /** Whoever changes one of these chooses the config, and so the programs, that git uses outside the sandbox. */
 const GIT_POINTERS = ['commondir', 'gitdir', 'config.worktree', 'HEAD'];
+
+/**
+ * Codex ends a command as soon as it tries a host that is not allowed, and drops its output. npm looks for an update
+ * beside every script, so without these `npm test` would fail however good the code is.
+ */
+const NO_CALLS_HOME = {
+  npm_config_update_notifier: 'false',
+  NO_UPDATE_NOTIFIER: '1',
+  PIP_DISABLE_PIP_VERSION_CHECK: '1',
+  CHECKPOINT_DISABLE: '1',
+  DO_NOT_TRACK: '1',
+  DOTNET_CLI_TELEMETRY_OPTOUT: '1',
+  NEXT_TELEMETRY_DISABLED: '1',
+};
 
 /** Codex brings its own bubblewrap, so only Codex can tell. */
 export async function checkCodexSandbox(command: string): Promise<SandboxSupport> {
@@ -62,13 +77,15 @@ export function withCodexSandbox<T>(
     // The proxy lets no host through. It gives commands a loopback of their own, where Codex would refuse every socket.
     const isLoopbackOnly = profile === null && (foreign === true || !hasNetwork);
     const network = profile === null ? { enabled: true, allow_local_binding: true } : undefined;
-    return run({
+    const config = {
       default_permissions: PROFILE,
       // The user's own profile may hide files or name hosts, so it is built upon.
       [`permissions.${PROFILE}`]: { extends: profile ?? undefined, filesystem, network },
       'features.network_proxy': isLoopbackOnly || undefined,
-      'shell_environment_policy.set.TMPDIR': temporary,
-    });
+      'shell_environment_policy.set': { ...NO_CALLS_HOME, TMPDIR: temporary },
+    };
+    const writable = Object.keys(filesystem).filter((path) => filesystem[path] === 'write');
+    return removingPlaceholders(writable, () => run(config));
   });
 }
 

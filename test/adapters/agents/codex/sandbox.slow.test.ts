@@ -1,4 +1,5 @@
 // The real Codex in real bubblewrap, run by the built wtx as an ordinary user.
+import { readdirSync } from 'node:fs';
 import { expect, test, type TestContext } from 'vitest';
 import {
   COMMIT_WITH_FIX,
@@ -13,6 +14,7 @@ import {
 import { ScriptedModel } from '../../../support/claude/model.ts';
 import { needBubblewrap } from '../../../support/needs.ts';
 import { Sandbox } from '../../../support/sandbox.ts';
+import { soon } from '../../../workflows/send/fixtures.ts';
 
 const START = ['--headless', '--no-plan', '--agent', 'codex'];
 const TRY = { tool: 'Bash', input: { command: 'sh try.sh' } };
@@ -85,6 +87,33 @@ test("it commits on its own branch if the user allows git, and Codex's own setti
     changed: [],
     commit: 'feat: greet\n\ngreet.js',
   });
+});
+
+test('npm runs a script without asking for an update, and a stopped command leaves no placeholder', async (context) => {
+  const { box, model } = await withCodex(context);
+  // Codex's proxy refuses this address, since only 127.0.0.1 is exempt from it.
+  box.home.write({ '.npmrc': 'registry=http://127.0.0.2:1/', '.cache/tool/file': '' });
+  const repo = box.repo({ 'package.json': '{"scripts": {"test": "sleep 2; echo tests have passed"}}' });
+  const shell = (command: string) => ({ tool: 'Bash', input: { command } });
+  model.when(/Implement WT-\d/, shell('npm test'), shell('touch begun; sleep 600'));
+  const work = repo.at((await repo.json('start', 'add a greeting', '--no-launch')).path);
+  const placeholders = () =>
+    [work.path, `${box.home.path}/.cache`].flatMap((folder) =>
+      readdirSync(folder).filter((name) => /^\.(codex|agents|aws)$/.test(name)),
+    );
+
+  const started = repo.wtx('start', 'WT-1', ...START);
+  await soon(() => expect(work.has('begun')).toBe(true));
+  const during = placeholders();
+  await repo.json('stop', 'WT-1');
+  await started;
+
+  expect(during).toContain('.codex');
+  expect({
+    results: model.calls.at(-1).toolResults,
+    left: placeholders(),
+    isCacheARepository: box.home.has('.cache/.git'),
+  }).toEqual({ results: expect.stringMatching(/^tests have passed/m), left: [], isCacheARepository: false });
 });
 
 test("commit's fixer is confined, and the user's own profile still hides what it hides", async (context) => {
