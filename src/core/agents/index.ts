@@ -148,7 +148,13 @@ export {
   type AgentUse,
 } from './choice/resolve-agent.ts';
 export { agentSetupOf, FIRST_AGENT, listAgentDefinitions } from './choice/known-agents.ts';
-export { checkAgentInstalled, isAgentThere, refuseOldAgent, requireAgent } from './choice/require-agent.ts';
+export {
+  checkAgentInstalled,
+  hintForMissingAgent,
+  isAgentThere,
+  refuseOldAgent,
+  requireAgent,
+} from './choice/require-agent.ts';
 export { agentOfClaudeFlag, rememberAgent } from './choice/remember-agent.ts';
 export {
   describeLackingAbilities,

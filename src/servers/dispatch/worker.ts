@@ -1,6 +1,8 @@
 import {
-  agentFor,
   agentName,
+  agentSetupOf,
+  applySandboxSetting,
+  hintForMissingAgent,
   isAgentThere,
   refuseUnlessHeadless,
   resolveAgent,
@@ -68,8 +70,10 @@ export async function checkCanRunJobs(scope: TicketScope, needsBoard = true): Pr
   if (needsBoard) await requireBoard(scope);
   for (const use of [{ role: 'implementer' }, { role: 'planner' }] as const) {
     if (await isAgentThere(scope, use)) continue;
-    const message = `Jobs need ${agentName(scope, use)}, and ${scope.settings.agent.command} was not found.`;
-    throw failed('agent_missing', message, { hint: (await agentFor(scope, use)).installHint });
+    const { command } = agentSetupOf(scope, resolveAgent(scope, use));
+    const message = `Jobs need ${agentName(scope, use)}, and ${command} was not found.`;
+    throw failed('agent_missing', message, { hint: await hintForMissingAgent(scope, use) });
   }
   refuseUnlessHeadless(resolveAgent(scope));
+  await applySandboxSetting(scope);
 }

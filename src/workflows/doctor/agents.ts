@@ -2,6 +2,7 @@
 import {
   agentFor,
   describeLackingAbilities,
+  hintForMissingAgent,
   isAgentChosen,
   listLackingAbilities,
   refuseOldAgent,
@@ -48,20 +49,28 @@ async function checkAgent(
       await requireAgent(scope, use);
     const lost = roles.includes('implementer') ? 'planned, implemented or reviewed' : 'planned or reviewed';
     const consequence = roles.length === 0 ? '' : `, so nothing is ${lost}`;
-    return [warnFinding(`${missing} was not found${consequence}.`, agent.installHint)];
+    const hint = await hintForMissingAgent(
+      scope,
+      roles.length === 0 ? use : { role: roles[0], onlyEdits: roles[0] === 'fixer' },
+    );
+    return [warnFinding(`${missing} was not found${consequence}.`, hint)];
   }
   const version = await agent.version();
   if (version === null) return [failFinding(`${displayName} is there, but does not run.`, agent.installHint)];
   refuseOldAgent(scope, use, agent, version);
 
-  const duties = roles.length === 0 ? `with --agent ${name}` : `as ${roles.join(', ')}`;
   const lacks = listLackingAbilities(definition);
   // A lack that nobody can mend is worth a warning only if the person might count on the guard.
   const lackFinding = lacks.includes('commitGuard') ? warnFinding : okFinding;
   const inactive = await agent.findInactiveAbilities?.(scope.cwd);
   return [
-    okFinding(isOneOfSeveral ? `${version}, ${duties}` : version),
+    okFinding(isOneOfSeveral ? `${version}, ${describeRoles(name, roles)}` : version),
     ...(lacks.length === 0 ? [] : [lackFinding(`It has ${describeLackingAbilities(lacks)}.`)]),
     ...(inactive ? [warnFinding(inactive.reason, inactive.hint)] : []),
   ];
+}
+
+function describeRoles(name: string, roles: readonly AgentRole[]): string {
+  if (roles.length === 0) return `with --agent ${name}`;
+  return roles.length === ROLES.length ? 'in every role' : `as ${roles.join(', ')}`;
 }

@@ -2,7 +2,6 @@
 import {
   commandToShowWindow,
   describeRequest,
-  isAgentRunning,
   listPendingRequests,
   NOTIFIED_REQUEST_VARIABLE,
   wasRequestShown,
@@ -26,17 +25,21 @@ export function findRequest(agent: WorktreeAgent, id: string | undefined): Agent
   const found = pending.find((request) => request.id === (id ?? request.id));
   if (found !== undefined) return found;
   if (id !== undefined) throw requestAnsweredError(agent, id, pending[0]);
-  const why = !isAgentRunning(status)
-    ? 'is not running'
-    : isAskingReason(status.reason)
-      ? 'shows a dialog that can be answered only in its own window'
-      : 'asks nothing now. If it did, that has been answered';
-  const window = isAskingReason(status.reason) ? status.window : null;
-  throw refused('no_pending_request', `The agent of ${name} ${why}.`, {
+  const window = isAskingReason(status.reason) || status.lacks.includes('states') ? status.window : null;
+  throw refused('no_pending_request', `The agent of ${name} ${whyNoRequest(status)}.`, {
     hint: window
       ? `Go there: ${commandToShowWindow(window)}`
       : `See what it is doing: wt status ${shellWord(name)}`,
   });
+}
+
+function whyNoRequest(status: WorktreeAgent['status']): string {
+  if (status.state === 'exited') return 'is not running';
+  if (status.lacks.includes('states'))
+    return 'does not tell wtx what it asks, so only its own window takes an answer';
+  return isAskingReason(status.reason)
+    ? 'shows a dialog that can be answered only in its own window'
+    : 'asks nothing now. If it did, that has been answered';
 }
 
 export function requestAnsweredError({ name }: WorktreeAgent, id: string, next?: AgentRequest): WtxError {

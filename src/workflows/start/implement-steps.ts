@@ -57,7 +57,13 @@ export async function implementSteps(context: StartContext): Promise<Step[]> {
     return [{ ...step, title, run: () => openAgentWindow(project, worktree, { implement: true }) }];
   }
   const isUnattended = options.mode === 'headless' || options.chain === true;
-  if (isUnattended && !(await hasWorkForAgent(context))) return [];
+  if (isUnattended && !(await hasWorkForAgent(context))) {
+    if (agent !== null && options.agent !== undefined && options.agent !== agent.name)
+      project.ui.note(
+        `No work is left in ${worktree.ticket}, so ${agentName(project, { agent: options.agent })} has not run. --reply gives it some.`,
+      );
+    return [];
+  }
   if (options.mode === 'headless') await getAnswer(context, { mayAsk: false });
   return agentSteps(context, isUnattended);
 }

@@ -38,6 +38,12 @@ test('it does not start where every job would fail, and promises no moves that i
     exitCode: 0,
     stdout: expect.not.stringMatching(/tickets that enter/),
   });
+  box.settings({
+    agent: { use: 'plain', sandbox: 'required' },
+    agents: { plain: { command: ['sh'], headless: ['sh'] } },
+  });
+  expect((await repo.error(3, 'dispatch', 'serve', '--dry-run')).code).toBe('sandbox_unavailable');
+  box.settings({});
   box.env.WTX_AGENT_COMMAND = 'no-such-claude';
   expect((await repo.error(1, 'dispatch', 'serve', '--dry-run')).code).toBe('agent_missing');
 });

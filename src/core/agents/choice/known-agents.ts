@@ -23,7 +23,7 @@ export function listAgentDefinitions({ services, settings }: AgentChoiceScope): 
   return [...definitions.agents, ...programs];
 }
 
-function isBuiltInAgent({ services }: Pick<AgentChoiceScope, 'services'>, name: string): boolean {
+export function isBuiltInAgent({ services }: Pick<AgentChoiceScope, 'services'>, name: string): boolean {
   return services.definitions?.agents.some((definition) => definition.name === name) ?? name === FIRST_AGENT;
 }
 

@@ -9,12 +9,12 @@ const NOUNS: Record<AgentAbility, string> = {
   readOnly: 'read-only mode (so it never plans or reviews)',
   answers: 'validated answers',
   headless: 'headless runs',
-  resume: 'resuming',
-  states: 'states but running and exited',
-  messages: 'messages while it runs',
+  resume: 'way to resume a conversation',
+  states: 'report of whether it works or waits',
+  messages: 'way to take a message while it runs',
   mcp: 'MCP tools',
   turnCheckpoints: 'checkpoints between its start and end',
-  cost: 'cost in dollars (so no cost limit)',
+  cost: 'report of its cost (so no cost limit holds)',
 };
 
 export function listLackingAbilities({ abilities }: AgentDefinition): AgentAbility[] {

@@ -2,19 +2,18 @@
 import { failed, type WtxError } from '../../../system/errors.ts';
 import type { Agent } from '../../contracts/index.ts';
 import type { TicketScope } from '../../project/index.ts';
-import { agentSetupOf } from './known-agents.ts';
+import { agentSetupOf, isBuiltInAgent, listAgentDefinitions } from './known-agents.ts';
 import { agentFor, agentName, isAgentChosen, resolveAgent, type AgentUse } from './resolve-agent.ts';
 
 /** Throws `agent_missing` or `agent_too_old`, and whatever `resolveAgent` throws. */
 export async function requireAgent(scope: TicketScope, use: AgentUse = {}): Promise<void> {
-  const agent = await agentFor(scope, use);
-  if (!(await isAgentThere(scope, use))) throw missingAgentError(scope, use, agent);
+  if (!(await isAgentThere(scope, use))) throw await missingAgentError(scope, use);
 }
 
 /** For a command that is of use without the agent. If the default one is missing, a note says how to install it. */
 export async function checkAgentInstalled(scope: TicketScope, use: AgentUse = {}): Promise<boolean> {
   if (await isAgentThere(scope, use)) return true;
-  scope.ui.note(`${agentName(scope, use)} was not found. ${(await agentFor(scope, use)).installHint}`);
+  scope.ui.note(`${agentName(scope, use)} was not found. ${await hintForMissingAgent(scope, use)}`);
   return false;
 }
 
@@ -23,7 +22,7 @@ export async function isAgentThere(scope: TicketScope, use: AgentUse = {}): Prom
   const [agent, isChosen] = [await agentFor(scope, use), isAgentChosen(scope, use)];
   const missing = (await agent.findMissingProgram?.()) ?? undefined;
   if (missing !== undefined || !(await agent.isInstalled())) {
-    if (isChosen) throw missingAgentError(scope, use, agent, missing);
+    if (isChosen) throw await missingAgentError(scope, use, missing);
     return false;
   }
   if (resolveAgent(scope, use).minimumVersion === undefined) return true;
@@ -48,9 +47,31 @@ export function refuseOldAgent(scope: TicketScope, use: AgentUse, agent: Agent, 
   );
 }
 
-function missingAgentError(scope: TicketScope, use: AgentUse, agent: Agent, program?: string): WtxError {
+/** How to install it. Whoever has chosen no agent also hears of a built-in one that is installed already. */
+export async function hintForMissingAgent(scope: TicketScope, use: AgentUse = {}): Promise<string> {
+  const { name, displayName } = resolveAgent(scope, use);
+  const { installHint } = await agentFor(scope, use);
+  const install = installHint.replace(/^Install/, 'install');
+  if (isBuiltInAgent(scope, name) && scope.settings.agents[name]?.command !== undefined)
+    return `Check agents.${name}.command in your settings. If that is right, ${install}`;
+  if (use.role !== undefined && use.role !== 'implementer') return installHint;
+  if (isAgentChosen(scope, use)) return installHint;
+  for (const other of listAgentDefinitions(scope)) {
+    if (
+      !isBuiltInAgent(scope, other.name) ||
+      !(await (await agentFor(scope, { agent: other.name })).isInstalled())
+    )
+      continue;
+    return `${other.displayName} is installed, and \`wt config set agent.use ${other.name}\` chooses it. For ${displayName}, ${install}`;
+  }
+  return installHint;
+}
+
+async function missingAgentError(scope: TicketScope, use: AgentUse, program?: string): Promise<WtxError> {
   const definition = resolveAgent(scope, use);
   const command = program ?? agentSetupOf(scope, definition).command;
   const what = command === definition.displayName ? command : `${definition.displayName} (${command})`;
-  return failed('agent_missing', `${what} is not installed.`, { hint: agent.installHint });
+  return failed('agent_missing', `${what} is not installed.`, {
+    hint: await hintForMissingAgent(scope, use),
+  });
 }

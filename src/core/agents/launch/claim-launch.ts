@@ -24,6 +24,8 @@ export interface LaunchClaim extends Pick<LaunchRecord, 'skipsBrief'> {
   mode: AgentMode;
   /** The name given with `--agent`. */
   agent?: string;
+  /** The cost limit that was asked for, in place of the setting's. */
+  costLimitUsd?: number;
   /** The ID of the launch that opened this process's tmux window or started it in the background, which this process now supervises. */
   handover?: string;
   /** The caller checks the work next, notifies the person of the outcome, and calls `recordWorkVerified`. */
@@ -34,14 +36,14 @@ export interface LaunchClaim extends Pick<LaunchRecord, 'skipsBrief'> {
 export async function claimLaunch(
   project: Project,
   worktree: WorktreeKey,
-  { mode, agent: asked, handover, skipsBrief, isVerifiedAfter: awaitsVerifying }: LaunchClaim,
+  { mode, agent: asked, costLimitUsd, handover, skipsBrief, isVerifiedAfter: awaitsVerifying }: LaunchClaim,
 ): Promise<LaunchRecord> {
   const folder = agentFolder(project.repo, worktree);
   // The launch that is handed over has been looked at by the wtx that claimed it.
   const isHandedOver = handover !== undefined && (await readLaunchRecord(folder))?.launchId === handover;
   const inspected = isHandedOver
     ? null
-    : await inspectAgentToLaunch(project, worktree, { mode, agent: asked });
+    : await inspectAgentToLaunch(project, worktree, { mode, agent: asked, costLimitUsd });
   const agentName = inspected?.agentName ?? resolveAgent(project, { worktree }).name;
   const supervisor = identifyProcess(process.pid);
   const launch = await replaceLaunchRecord(folder, (last) => {

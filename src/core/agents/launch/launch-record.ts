@@ -41,7 +41,7 @@ const schema = z.object({
   /** The supervisor checks the work once the agent has exited, and has not finished that. */
   awaitsVerifying: z.boolean().optional(),
   agentName: z.string().optional(),
-  /** The abilities that it lacked when it was launched. They are plain text, since a later release may know more. */
+  /** The abilities that it lacks in this launch. They are plain text, since a later release may know more. */
   lacks: z.array(z.string()).optional(),
   /** An agent ran here before, and this one does not have its conversation. */
   followsAnother: z.boolean().optional(),

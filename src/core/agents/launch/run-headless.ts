@@ -62,26 +62,29 @@ export async function runHeadlessAgent(project: Project, run: HeadlessRun): Prom
   try {
     write(session.resume === undefined ? 'Started.' : 'Resumed.');
     write(sandbox === undefined ? 'wtx gives it no sandbox.' : 'Its commands run in a sandbox.');
-    const outcome = await ui.track(`Implement ${worktree.ticket ?? worktree.path}`, (progress) =>
-      agent.runHeadless(session, {
-        timeLimit: limits.timeLimit ?? settings.agent.headless.timeout,
-        costLimitUsd: limits.costLimitUsd ?? settings.agent.headless.max_cost,
-        commands,
-        sandbox,
-        ownTicket: (mayComment && worktree.ticket) || undefined,
-        silence: {
-          limitMs: durationMs(maxSilence),
-          isBusy: () => currentGatesState(readAgentGates(folder)) === 'running',
-        },
-        onConversation: (conversation) => recordUnhookedConversation({ ...run, folder }, conversation),
-        onEvent: (line) => {
-          if (logged > MOST_LOGGED) return;
-          logged += line.length;
-          write(line);
-          if (logged > MOST_LOGGED) write('The rest of what this run says and does is not logged.');
-          progress(singleLine(hideSecrets(line)).slice(0, PROGRESS_LENGTH));
-        },
-      }),
+    const outcome = await ui.track(
+      `Implement ${worktree.ticket ?? worktree.path}`,
+      (progress) =>
+        agent.runHeadless(session, {
+          timeLimit: limits.timeLimit ?? settings.agent.headless.timeout,
+          costLimitUsd: limits.costLimitUsd ?? settings.agent.headless.max_cost,
+          commands,
+          sandbox,
+          ownTicket: (mayComment && worktree.ticket) || undefined,
+          silence: {
+            limitMs: durationMs(maxSilence),
+            isBusy: () => currentGatesState(readAgentGates(folder)) === 'running',
+          },
+          onConversation: (conversation) => recordUnhookedConversation({ ...run, folder }, conversation),
+          onEvent: (line) => {
+            if (logged > MOST_LOGGED) return;
+            logged += line.length;
+            write(line);
+            if (logged > MOST_LOGGED) write('The rest of what this run says and does is not logged.');
+            progress(singleLine(hideSecrets(line)).slice(0, PROGRESS_LENGTH));
+          },
+        }),
+      ({ failure }) => failure !== null,
     );
     const costUsd = await countCost(project, run, agent, outcome.costUsd);
     if (outcome.limit !== undefined) {

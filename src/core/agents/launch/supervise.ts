@@ -14,6 +14,7 @@ import {
 import { QueueFeeder } from '../messages/feed-queue.ts';
 import { correctionOf, stateShownBy } from '../status/correct-state.ts';
 import { adoptUnhookedSession } from '../status/follow-without-hooks.ts';
+import { recordAbilitiesGained } from './launch-abilities.ts';
 import { agentFolder, amendLaunchRecord, type AgentMode } from './launch-record.ts';
 import { notifyPerson } from '../notifications/notify.ts';
 import { showStateInWindowName } from './tmux-window.ts';
@@ -90,6 +91,7 @@ class AgentWatcher {
   private readonly feeder: QueueFeeder;
   /** No hook reports, so the transcript is all there is to go by. */
   private isUnhooked = false;
+  private hasHookReported = false;
   private looking: Promise<void> | null = null;
   private looks = 0;
   private shownState = '';
@@ -127,6 +129,7 @@ class AgentWatcher {
     const { report, reason } = presence;
     if (report === null && this.looks % LOOKS_PER_PANE_READ === 0 && this.adoptIfUnhooked()) return;
     if (report !== null && this.isUnhooked) await this.feeder.confirmFrom(report.conversation);
+    if (report !== null) await this.noticeFirstHook(report);
     const isStarting = report === null || report.isFresh === true;
     const activity = isStarting
       ? null
@@ -138,6 +141,13 @@ class AgentWatcher {
     this.notifyOnce(presence, isRecent && (activity?.state === 'busy' || lacksLimitEnd));
     await this.showState(reason ?? 'working');
     await this.feeder.feed(presence);
+  }
+
+  /** Where wtx has read the transcript in a hook's place, the report names wtx's own process. */
+  private async noticeFirstHook(report: AgentReport): Promise<void> {
+    if (this.hasHookReported || report.process.pid === process.pid) return;
+    this.hasHookReported = true;
+    await recordAbilitiesGained(this.project, this.supervised);
   }
 
   private adoptIfUnhooked(options?: { hasExited: boolean }): boolean {

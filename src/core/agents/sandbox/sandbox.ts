@@ -3,7 +3,7 @@ import { refused } from '../../../system/errors.ts';
 import type { SandboxRequest, SandboxSupport } from '../../contracts/index.ts';
 import type { Project, TicketScope } from '../../project/index.ts';
 import { warnOnce } from '../../ui/index.ts';
-import { agentFor, agentName, type AgentUse } from '../choice/resolve-agent.ts';
+import { agentFor, agentName, resolveAgent, type AgentUse } from '../choice/resolve-agent.ts';
 import type { SandboxPlace } from './sandbox-paths.ts';
 
 /** Without it, a model takes a refused write for a fault in the code, and "fixes" that. */
@@ -23,12 +23,12 @@ export async function checkSandbox(scope: TicketScope, use: AgentUse = {}): Prom
  * Whether the agent's unattended runs get a sandbox. If it has none here, this warns once in a command, or throws
  * `sandbox_unavailable` where one is required. A command calls it before it makes anything, so that it refuses early.
  */
-export async function applySandboxSetting(project: Project, use: AgentUse = {}): Promise<boolean> {
-  const { sandbox: setting } = project.settings.agent;
+export async function applySandboxSetting(scope: TicketScope, use: AgentUse = {}): Promise<boolean> {
+  const { sandbox: setting } = scope.settings.agent;
   if (setting === 'off') return false;
-  const support = await checkSandbox(project, use);
+  const support = await checkSandbox(scope, use);
   if (support.isAvailable) return true;
-  const name = agentName(project, use);
+  const name = agentName(scope, use);
   const hintWith = (other: string): string => [support.hint ?? [], other].flat().join(' ');
   if (setting === 'required') {
     const message = `agent.sandbox is required, and ${name} has no sandbox here, because ${support.reason}.`;
@@ -42,11 +42,11 @@ export async function applySandboxSetting(project: Project, use: AgentUse = {}):
       hint: hintWith('To let it run any command without limits: wt config set agent.sandbox off'),
     });
   }
-  warnOnce(
-    project.ui,
-    `${name} runs without a sandbox, because ${support.reason}.`,
-    hintWith('To accept that: wt config set agent.sandbox off'),
-  );
+  // `off` holds for every agent, so it is no advice for one that never has a sandbox.
+  const hint = resolveAgent(scope, use).abilities.sandbox
+    ? hintWith('To use no sandbox and get no warning: wt config set agent.sandbox off')
+    : undefined;
+  warnOnce(scope.ui, `${name} runs without a sandbox, because ${support.reason}.`, hint);
   return false;
 }
 

@@ -28,7 +28,7 @@ import { AGENT_ABILITIES, type AgentAbility } from '../../contracts/index.ts';
 export interface AgentStatus {
   /** Which agent it is, such as `claude`. */
   name: string;
-  /** What it could not do when it was launched, such as `commitGuard`. Without `states`, it is `working` until it exits. */
+  /** What it cannot do in this launch, such as `commitGuard`. Without `states`, it is `working` until it exits. */
   lacks: AgentAbility[];
   state: AgentState;
   /** Why it waits or has exited. Null while it works. */

@@ -55,6 +55,7 @@ test('Codex asks in its window: without trust wtx follows the transcript, and wi
   expect(started.stderr).toMatch(NO_GUARD);
   await choose('Down', 'Down');
   await expectAgent({ reason: 'done', lastMessage: 'Nobody watches me.' });
+  await expectAgent({ lacks: ['commitGuard', 'turnCheckpoints', 'cost'] });
   model.when(/one more/, { text: 'Here it is.' });
   expect((await send('one more')).status).toBe('delivered');
   await expectAgent({ reason: 'done', lastMessage: 'Here it is.' });
@@ -63,7 +64,7 @@ test('Codex asks in its window: without trust wtx follows the transcript, and wi
   model.when(/commit it/, COMMIT, { text: 'I may not.' });
   await send('commit it');
   await choose('Down');
-  await expectAgent({ reason: 'done', lastMessage: 'I may not.' });
+  await expectAgent({ reason: 'done', lastMessage: 'I may not.', lacks: ['cost'] });
   expect(everythingRead()).toMatch(/Implement WT-1 in[^]*one more[^]*wtx? commit/);
   await repo.json('stop', 'WT-1');
   expect((await repo.wtx('doctor')).stdout).not.toContain('Until you trust');

@@ -54,7 +54,8 @@ test('a program implements what Claude Code has planned, fixes a gate, and stays
     },
   });
   expect(stderr).toContain('robot has no commit guard');
-  expect(stderr).toContain('only the time limit holds');
+  expect(stderr).toContain('cannot stop it at $10.00, and only the time limit holds');
+  expect(stderr).not.toContain('agent.sandbox off');
   const prompt = box.home.read('prompt');
   expect(argumentsGiven()).toEqual(['-p', prompt]);
   expect(prompt).toMatch(/Once you have exited, wtx runs[^]*\$\(touch pwned\)/);
@@ -96,6 +97,7 @@ test('in tmux a program is running until it is stopped, and a message waits for 
   expect((await repo.json('send', branch, 'use French')).results).toMatchObject([
     { status: 'queued', waitsFor: 'exit' },
   ]);
+  expect((await repo.error(3, 'send', branch, '--allow')).message).toContain('only its own window');
   const waited = await repo.wtx('wait', branch, '--timeout', '1s');
   expect(waited).toMatchObject({ exitCode: 4, stderr: expect.stringContaining('until it exits') });
   expect((await repo.error(3, 'open', branch, '--agent', 'manual')).code).toBe('agent_running');
@@ -123,6 +125,17 @@ test('a headless program that fails or overruns is reported, and one with no pla
   expect(box.home.read('stdin')).toMatch(/^Implement /);
   does('exec sleep 600');
   expect((await repo.error(1, ...start, '--timeout', '1s')).message).toContain('its time limit of 1s');
+
+  does('echo hello > greet.js');
+  const again = await repo.wtx('start', 'WT-1', '--headless');
+  const withLimit = await repo.wtx('start', 'WT-1', '--headless', '--reply', 'More', '--max-cost', '2');
+  box.settings({ agents: { ...AGENTS, other: AGENTS.robot } });
+  const changed = await repo.wtx('start', 'WT-1', '--headless', '--agent', 'other');
+  expect([again, withLimit, changed]).toMatchObject([
+    { exitCode: 0, stderr: expect.not.stringContaining('reports no cost') },
+    { exitCode: 0, stderr: expect.stringContaining('cannot stop it at $2.00') },
+    { exitCode: 0, stderr: expect.stringContaining('so other has not run') },
+  ]);
 });
 
 test('a worktree keeps its agent, and one that comes back finds its conversation', async () => {
@@ -177,6 +190,11 @@ test('bad input is refused before a ticket or a worktree is made, and doctor say
   expect(await refusal(1, ...start, '--agent', 'robot')).toMatch(/^agent_missing: Claude Code.*--no-plan/);
   box.script('codex', 'echo codex-cli 0.9.0');
   expect(await refusal(1, ...start, '--agent', 'codex')).toMatch(/^agent_too_old: Codex is at 0.9.0/);
+  expect(await refusal(1, ...start, '--headless')).toMatch(/^agent_missing: Claude.*set agent.use codex/);
+  expect((await repo.wtx('doctor')).stdout).toContain('set agent.use codex');
+  box.settings({ agents: { codex: { command: ['mistyped'] } } });
+  expect(await refusal(1, ...start, '--agent', 'codex')).toContain('Check agents.codex.command');
+  box.settings({ agents: AGENTS });
 
   const old = box.root.write({ 'claude/versions/1.0.3': '' }).at('claude/versions/1.0.3').path;
   await box.root.run('chmod', ['+x', old]);
