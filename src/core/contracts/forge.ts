@@ -9,7 +9,7 @@ import type { SignIn } from './sign-in.ts';
 
 /**
  * One repository on a forge. Every write is safe to repeat, and posted text is made inert on its way.
- * docs/reference/forges.md lists the codes of the errors.
+ * docs/reference/errors.md lists the codes of the errors.
  */
 export interface Forge {
   site: ForgeSite;
