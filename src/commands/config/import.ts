@@ -1,9 +1,8 @@
 import { Args, Flags } from '@oclif/core';
 import { WtxCommand } from '../../cli/base-commands/wtx-command.ts';
+import { renderConfigImport } from '../../cli/render/config-import.ts';
 import { openTicketScope } from '../../core/location/index.ts';
-import { escapeInvisible } from '../../core/settings/index.ts';
 import { badUsage } from '../../system/errors.ts';
-import { abbreviateHome } from '../../system/user-directories.ts';
 import { importSettings, type ConfigImportResult } from '../../workflows/config-import/config-import.ts';
 
 export default class ConfigImport extends WtxCommand<typeof ConfigImport, ConfigImportResult> {
@@ -29,19 +28,7 @@ export default class ConfigImport extends WtxCommand<typeof ConfigImport, Config
     return importSettings(await openTicketScope(this.context), { file, user });
   }
 
-  protected override render({ imports }: ConfigImportResult): string {
-    const blocks = imports.map(({ tool, from, path, added, skipped }) => {
-      const settings = Object.entries(added).map(([key, value]) => `    ${key}: ${JSON.stringify(value)}`);
-      const verb = this.context.dryRun ? 'Would add' : 'Added';
-      return [
-        `${abbreviateHome(from)} (${tool})`,
-        ...(settings.length > 0
-          ? [`  ${verb} to ${abbreviateHome(path)}:`, ...settings]
-          : ['  There is nothing to add.']),
-        ...(skipped.length > 0 ? ['  Not carried over:'] : []),
-        ...skipped.map(({ key, reason }) => `    ${key}: ${reason}`),
-      ];
-    });
-    return blocks.map((lines) => lines.map(escapeInvisible).join('\n')).join('\n\n');
+  protected override render(result: ConfigImportResult): string {
+    return renderConfigImport(result, this.context);
   }
 }

@@ -3,8 +3,7 @@ import type { TicketScope } from '../../core/project/index.ts';
 import {
   additionsByDottedKey,
   addToSettingsFile,
-  badSettings,
-  describeAddition,
+  escapeInvisible,
   findProjectSettingsFile,
   findUserSettingsFile,
   isMapping,
@@ -15,12 +14,12 @@ import {
   type EditableSettings,
   type SettingAddition,
 } from '../../core/settings/index.ts';
-import { badUsage, hasCode, messageOf, refused } from '../../system/errors.ts';
+import { badUsage, hasCode, messageOf, refused, type WtxError } from '../../system/errors.ts';
 import { canonicalPath } from '../../system/files.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { findImportableFiles, type ImportableFile, type OtherTool } from './find-files.ts';
 import { translateGwt } from './gwt.ts';
-import { translateTimvwWt } from './timvw-wt.ts';
+import { isTimvwWtFile, translateTimvwWt } from './timvw-wt.ts';
 import { LAYOUT_KEYS, type ForeignSettings, type SkippedSetting, type Translation } from './translation.ts';
 import { isWorktrunkFile, translateWorktrunk } from './worktrunk.ts';
 
@@ -100,18 +99,28 @@ async function chooseSources(
   return [{ path, owner, tool: known?.tool ?? guessTool(path, await readForeignSettings(path)) }];
 }
 
+/** No tool is the fallback, since even an empty file of timvw/wt's changes where worktrees go. */
 function guessTool(path: string, values: ForeignSettings): OtherTool {
   if (basename(path) === 'wt.toml' || isWorktrunkFile(values)) return 'Worktrunk';
-  return 'worktree_root' in values ? 'gwt' : 'timvw/wt';
+  if ('worktree_root' in values) return 'gwt';
+  if (basename(path) === '.wt.toml' || isTimvwWtFile(values)) return 'timvw/wt';
+  throw badUsage(
+    'nothing_to_import',
+    `${abbreviateHome(path)} has no setting of timvw/wt, gwt or Worktrunk that wtx can import.`,
+  );
 }
 
 async function readForeignSettings(path: string): Promise<ForeignSettings> {
   const file = await readSettingsFile(path);
   if (file === null) throw badUsage('nothing_to_import', `There is no file ${abbreviateHome(path)}.`);
-  if (file.isGuessed)
-    throw badSettings(file.source, 'this is not UTF-8, as TOML has to be. Save it as UTF-8.');
-  const value = (await parseSettingsFile({ ...file, name: 'settings.toml' }))?.value;
-  return isMapping(value) ? value : {};
+  // The usual hint names `wt config view`, which does not read this file.
+  const unreadable = (message: string): WtxError =>
+    badUsage('bad_settings', message, { hint: 'Fix it, then run the same command again.' });
+  if (file.isGuessed) throw unreadable(`${file.source}: this is not UTF-8, as TOML has to be.`);
+  const document = await parseSettingsFile({ ...file, name: 'settings.toml' }).catch((error: unknown) => {
+    throw hasCode(error, 'bad_settings') ? unreadable(messageOf(error)) : error;
+  });
+  return isMapping(document?.value) ? document.value : {};
 }
 
 /** A value that is wrong, or that wtx has otherwise already, is skipped by itself. Of two files, the earlier one wins. */
@@ -155,10 +164,22 @@ function translate({ tool, path }: ImportableFile, values: ForeignSettings): Tra
 async function confirmImports({ ui }: TicketScope, plans: readonly PlannedImport[]): Promise<void> {
   const details = plans.flatMap(({ source, target, additions }) => [
     `From ${abbreviateHome(source.path)} to ${abbreviateHome(pathOf(target))}:`,
-    ...additions.map((addition) => `  ${describeAddition(addition)}`),
+    ...listSettings(additionsByDottedKey(additions)).map((line) => `  ${line}`),
   ]);
   if (!(await ui.confirm({ message: 'Add these settings?', details, flag: '--yes', initial: true })))
     throw refused('declined', 'Nothing was written.');
+}
+
+/** A command gets a line of its own, as it will run, so that a person can read it before they agree. */
+export function listSettings(settings: Readonly<Record<string, unknown>>): string[] {
+  const spell = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value));
+  return Object.entries(settings)
+    .flatMap(([key, value]) =>
+      Array.isArray(value)
+        ? [`${key}:`, ...value.map((item) => `  - ${spell(item)}`)]
+        : `${key}: ${JSON.stringify(value)}`,
+    )
+    .map(escapeInvisible);
 }
 
 function addsUntrustedCommands({ target, additions }: PlannedImport): boolean {

@@ -16,6 +16,10 @@ const WORKTREE_KEYS = new Map([
 ]);
 const HOOK = /^hooks\.((?:pre|post)_(?:create|checkout|remove))$/;
 
+export function isTimvwWtFile(values: ForeignSettings): boolean {
+  return dottedEntries(values).some(([key]) => WORKTREE_KEYS.has(key) || HOOK.test(key));
+}
+
 export function translateTimvwWt(
   values: ForeignSettings,
   { isRepositoryFile }: { isRepositoryFile: boolean },

@@ -18,11 +18,18 @@ const HOOKS = new Map([
 const HOOKS_WITHOUT_COUNTERPART = new Map([
   [
     'post-start',
-    'It runs in the background, and wtx waits for its hooks. If it ends by itself, add it to hooks.post_create.',
+    'wtx runs no hook in the background. Add a command that ends by itself to hooks.post_create.',
   ],
   ...['pre-switch', 'post-switch', 'post-commit'].map(
     (hook) => [hook, 'wtx has no hook for that moment.'] as const,
   ),
+]);
+
+/** By key or by table. wtx has these too, but in a form that only a person can choose. */
+const SET_BY_HAND = new Map([
+  ['forge', 'List the host under forges in your own settings.'],
+  ['merge.squash', 'Set workflow.ship.merge to squash, merge or rebase.'],
+  ['projects', "Put one repository's settings in its .wtxrc.yaml."],
 ]);
 
 export function isWorktrunkFile(values: ForeignSettings): boolean {
@@ -42,7 +49,10 @@ export function translateWorktrunk(values: ForeignSettings): Translation {
       translation.skipped.push(...commandsOf(key, value).map(([name]) => ({ key: name, reason })));
     else
       translation.skipped.push(
-        ...dottedEntries({ [key]: value }).map(([name]) => ({ key: name, reason: NO_SUCH_SETTING })),
+        ...dottedEntries({ [key]: value }).map(([name]) => ({
+          key: name,
+          reason: SET_BY_HAND.get(name) ?? SET_BY_HAND.get(key) ?? NO_SUCH_SETTING,
+        })),
       );
   }
   return translation;

@@ -13,6 +13,7 @@ import {
   type SettingAddition,
 } from '../../core/settings/index.ts';
 import { refused } from '../../system/errors.ts';
+import { joinTruncated } from '../../system/text.ts';
 import { abbreviateHome } from '../../system/user-directories.ts';
 import { findImportableFiles } from '../config-import/config-import.ts';
 import { askSetupQuestions, type SetupFlags } from './ask-questions.ts';
@@ -32,7 +33,7 @@ export async function setUpSettings(project: Project, options: SetupFlags): Prom
   const importable = (await findImportableFiles(target.directory)).map((file) => abbreviateHome(file.path));
   if (importable.length > 0)
     project.ui.note(
-      `Another tool has settings in ${importable.join(' and ')}. To carry them over: wt config import`,
+      `Another tool has settings in ${joinTruncated(importable)}. To carry them over: wt config import`,
     );
   const toolchain = await detectToolchain(target.directory);
   const { additions, chosenCommands } = await askSetupQuestions(project, toolchain, options);

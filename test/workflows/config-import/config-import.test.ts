@@ -15,14 +15,22 @@ build = "make build"
 test = "make test"
 [list]
 url = "http://localhost"
+full = true
+[forge]
+platform = "gitlab"
 `;
 
 test("a repository's hooks are carried over, and run only once they are trusted", async () => {
   const repo = new Sandbox().repo({ '.config/wt.toml': WORKTRUNK });
   expect((await repo.wtx('config', 'setup', '--dry-run')).stderr).toContain('wt config import');
   expect((await repo.error(3, 'config', 'import')).hint).toContain('--yes');
-  expect((await repo.wtx('config', 'import', '--dry-run')).stdout).toContain(
-    'pre-start.deps: It runs Worktrunk itself.',
+  expect((await repo.wtx('config', 'import', '--dry-run')).stdout.split('\n')).toEqual(
+    expect.arrayContaining([
+      '      - echo "${WT_BRANCH}" > note.txt',
+      '    pre-start.deps: It runs Worktrunk itself.',
+      '    list.url, list.full: wtx has no such setting.',
+      '    forge.platform: List the host under forges in your own settings.',
+    ]),
   );
   expect(repo.has('.wtxrc.yaml')).toBe(false);
 
@@ -34,7 +42,7 @@ test("a repository's hooks are carried over, and run only once they are trusted"
       'hooks.post_checkout': note,
       'workflow.quality_gates': ['make lint', ['make build', 'make test']],
     },
-    skipped: ['pre-start.deps', 'post-start', 'list.url'],
+    skipped: ['pre-start.deps', 'post-start', 'list.url', 'list.full', 'forge.platform'],
   });
   expect((await repo.create('untrusted')).has('note.txt')).toBe(false);
   await repo.json('trust', '--yes');
@@ -79,12 +87,21 @@ test("the user's files keep their layout, and change nothing that is set", async
 
 test('a named file is recognised by what it holds, and a bad one changes nothing', async () => {
   const box = new Sandbox();
-  box.root.write({ 'old.txt': 'worktree_root = "~/store"', 'broken.toml': 'root = \n' });
+  box.root.write({
+    'old.txt': 'worktree_root = "~/store"',
+    'broken.toml': 'root = \n',
+    'Cargo.toml': '[package]\nname = "app"',
+  });
   expect((await box.root.error(2, 'config', 'import')).code).toBe('nothing_to_import');
   expect((await box.root.error(2, 'config', 'import', 'old.txt')).hint).toContain('--user');
-  expect((await box.root.error(2, 'config', 'import', 'broken.toml', '--user')).message).toContain(
-    'broken.toml:1',
+  expect(await box.root.error(2, 'config', 'import', 'broken.toml', '--user')).toMatchObject({
+    message: expect.stringContaining('broken.toml:1'),
+    hint: 'Fix it, then run the same command again.',
+  });
+  expect((await box.root.error(2, 'config', 'import', 'Cargo.toml', '--user', '--yes')).code).toBe(
+    'nothing_to_import',
   );
+  expect(box.home.has('.config/wtx/config.yaml')).toBe(false);
   expect((await box.root.json('config', 'import', 'old.txt', '--user', '--yes')).imports).toMatchObject([
     { tool: 'gwt', added: { 'worktree.root': '~/store', 'worktree.strategy': 'hashed' } },
   ]);
