@@ -92,6 +92,7 @@ export { renderPathPattern, STRATEGY_PATTERNS } from './placement/pattern.ts';
 export { choosePort, claimPort, portOf } from './ports.ts';
 export {
   findTicketWorktree,
+  listTicketWorktrees,
   findWorktree,
   noSuchWorktree,
   pickLinkedWorktree,

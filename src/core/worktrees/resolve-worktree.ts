@@ -67,15 +67,23 @@ export async function findTicketWorktree(
   worktrees: readonly Worktree[],
   id: string,
 ): Promise<Worktree | null> {
-  const records = await readRecords(project.repo);
-  const matches = worktrees.filter((worktree) => {
-    const recorded = recordFor(records, worktree)?.ticket;
-    return recorded ? recorded === id : mentionsTicket(worktree.branch ?? '', id);
-  });
+  const matches = await listTicketWorktrees(project, worktrees, id);
   if (matches.length <= 1) return matches[0] ?? null;
   throw badUsage('ambiguous_target', `${id} belongs to ${matches.length} worktrees.`, {
     details: matches.map(({ branch, path }) => branch ?? path),
-    hint: 'Name one of them by its branch.',
+    hint: 'Name one of them by its branch. For wt start, keep only one: wt remove <branch>',
+  });
+}
+
+export async function listTicketWorktrees(
+  project: Project,
+  worktrees: readonly Worktree[],
+  id: string,
+): Promise<Worktree[]> {
+  const records = await readRecords(project.repo);
+  return worktrees.filter((worktree) => {
+    const recorded = recordFor(records, worktree)?.ticket;
+    return recorded ? recorded === id : mentionsTicket(worktree.branch ?? '', id);
   });
 }
 

@@ -25,7 +25,12 @@ import { shellWord } from '../../system/text.ts';
 import type { BaselineStatus } from './baseline.ts';
 import { chooseBranch } from './branch-name.ts';
 import { fetchBranchAndBase } from './branch-source.ts';
-import { findExistingWorktree, refuseUnusableOptions, warnOfExistingWork } from './existing-worktree.ts';
+import {
+  findExistingWorktree,
+  refuseUnusableOptions,
+  warnOfExistingWork,
+  warnOfSecondWorktree,
+} from './existing-worktree.ts';
 import type { CreateCommandOptions, CreateOptions, CreationOptions } from './options.ts';
 import { describeBranchSource, planCreation } from './plan.ts';
 import {
@@ -102,6 +107,7 @@ async function createOrReopen(
     if (!project.dryRun) project.ui.note(`Created a worktree for ${describeBranchSource(plan)}.`);
     if (state.event === 'checkout')
       await warnOfExistingWork(project, { ...record, head: source.commit }, options);
+    await warnOfSecondWorktree(project, listing.worktrees, record);
     return { ...created, status: 'created' };
   });
 }

@@ -6,18 +6,19 @@ import {
   readKnownBranches,
   readRecords,
   recordFor,
+  type WorktreeRecord,
 } from '../../core/branches/index.ts';
 import { withWorktreesLock } from '../../core/operations/index.ts';
 import type { Project } from '../../core/project/index.ts';
 import { unattendedUi } from '../../core/ui/index.ts';
-import { resolveTypedPath } from '../../core/worktrees/index.ts';
+import { listTicketWorktrees, resolveTypedPath } from '../../core/worktrees/index.ts';
 import { discardWorktree } from '../../git/add-worktree.ts';
 import type { Repository } from '../../git/repository.ts';
 import { listChanges } from '../../git/status.ts';
 import { listWorktrees, type Worktree } from '../../git/worktrees.ts';
 import { refused, unlessCode, type WtxError } from '../../system/errors.ts';
 import { isWithin, listDirectory, unlessMissing } from '../../system/files.ts';
-import { shellWord } from '../../system/text.ts';
+import { joinTruncated, shellWord } from '../../system/text.ts';
 import type { CreateOptions, CreationOptions } from './options.ts';
 import type { RepositoryListing } from './plan.ts';
 
@@ -104,4 +105,20 @@ export async function warnOfExistingWork(
   const [status] = await withIntegrationStatus(project, [{ path, branch, head }], record ? [record] : []);
   if (status?.integration === 'merged')
     project.ui.warn(`The work on ${branch} is merged already.`, startAgain);
+}
+
+/** A ticket's ID names its worktree only while it has one. `others` are the worktrees from before the new one. */
+export async function warnOfSecondWorktree(
+  project: Project,
+  others: readonly Worktree[],
+  { branch, path, ticket }: Pick<WorktreeRecord, 'branch' | 'path' | 'ticket'>,
+): Promise<void> {
+  if (!ticket) return;
+  const earlier = (await listTicketWorktrees(project, others, ticket)).filter((each) => each.path !== path);
+  if (earlier.length === 0) return;
+  const names = joinTruncated(earlier.map((each) => each.branch ?? each.path));
+  project.ui.warn(
+    `${ticket} already has a worktree, for ${names}. With two, commands need a branch in place of its ID.`,
+    `If you did not mean to make another: wt destroy ${shellWord(branch ?? path)}`,
+  );
 }

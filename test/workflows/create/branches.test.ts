@@ -95,6 +95,10 @@ test('tickets, descriptions, temporary branches, other bases and detached commit
     branch: 'fix/ENG-7-login-timeout',
     ticket: 'ENG-7',
   });
+  expect(await repo.wtx('create', 'ENG-7 another way')).toMatchObject({
+    exitCode: 0,
+    stderr: expect.stringContaining('ENG-7 already has a worktree, for fix/ENG-7-login-timeout.'),
+  });
   expect((await repo.json('create', '--temp')).branch).toMatch(/^temp\/\w+$/);
 
   const parent = await repo.create('parent', '--base', 'v1');
