@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { FORGES } from '../../support/forge/server.ts';
 import { run } from '../review/support.ts';
+import { playAgent } from '../send/played-agents.ts';
 import { allFixed, fixer, FIXER, setUpFix, threadsIn, VERIFIER } from './support.ts';
 
 const BODIES = [
@@ -121,4 +122,23 @@ test("the author's worktree gets the fixes when it is clean, and is left alone w
     stderr: expect.stringContaining('not pushed'),
   });
   expect(worktree.git('rev-parse', 'HEAD')).toBe(own);
+});
+
+test('a worktree whose agent is at work gets the fixes only if that agent asked for them', async () => {
+  const { repo, forge, request, before } = await setUpFix();
+  const worktree = repo.at((await repo.json('pr', '1')).path);
+  const agent = await playAgent(repo, 'feat', worktree.path);
+  const fix = ['fix', '--yes', '--no-summary', '--no-request-review'];
+  expect(await run(worktree, ...fix)).toMatchObject({
+    localBranch: 'behind',
+    stderr: expect.stringContaining('its agent is at work'),
+  });
+  expect(worktree.git('rev-parse', 'HEAD')).toBe(before);
+
+  forge.addThread(request, { path: 'a.txt', body: 'Once more' });
+  const { stdout } = await worktree.run('wtx', [...fix, '--json'], { env: agent.env });
+  expect({ localBranch: JSON.parse(stdout).localBranch, head: worktree.git('rev-parse', 'HEAD') }).toEqual({
+    localBranch: 'updated',
+    head: forge.request(1).head,
+  });
 });
