@@ -22,7 +22,7 @@ const KEYS = [
   ['● ○ ↻', 'Needs you, agent at work, the command that resumes unfinished work'],
   ['CHANGES', '↑ ahead, ↓ behind; + staged, ~ unstaged, ? untracked, ! in conflict'],
   ['PR', 'CI: ✓ passed, ✗ failed, … running'],
-  ['OVERLAP', 'Worktrees that change the same files. ✗ would conflict, ? not yet tried'],
+  ['OVERLAP', 'Others that change the same files. ✗ would conflict, ? not yet tried'],
 ] as const;
 
 export function helpLines(width: number): string[] {

@@ -247,3 +247,10 @@ test('the editor takes pastes and shell keys, and each worktree keeps its draft'
   expect(await screen.type('m', ' wrong', '\x17', '\r')).toEqual(['message a failed\none\n\ttwo 購\nthree']);
   expect(screen.controls.replies.unsent()).toEqual([]);
 });
+
+test('the help fits on one screen of 80 by 24', async () => {
+  const screen = new Screen([row('a')]);
+  await screen.type('?');
+  expect(screen.text).toContain('? not yet tried');
+  expect(screen.text).not.toContain('Space more');
+});
