@@ -17,7 +17,7 @@ const SLASH_COMMANDS: Readonly<Record<string, SlashCommand>> = {
     argumentHint: '<ticket ID, URL or description>',
     steps: [
       'Run `wtx start <arguments> --plan-only --json`. A description is one argument. With none, ask which ticket. If I gave `--no-plan`, use `--no-launch` in place of `--plan-only`.',
-      "If `stage` is `awaiting_approval`, show `plan` and ask with AskUserQuestion whether I approve it. For a change, run the command again with `ticket` and `--revise '<my words>'`. Answer the planner's `questions` with `--reply '<my words>'`.",
+      "If `stage` is `awaiting_approval`, show `plan` and ask with AskUserQuestion whether I approve it. For a change, run it again with the JSON's `ticket` as <arguments>, and add `--revise '<my words>'`. Put the planner's `questions` to me, and pass my answer in the same way, with `--reply '<my words>'`.",
       'Once I approve, run `wtx start <ticket> --no-launch --yes --json`.',
       'If `agent.state` is `working` or `waiting` and you are not in `path`, say so and stop: another agent has this ticket.',
       'Unless you are in `path`, call EnterWorktree with it. Without that tool, ask me to type `/add-dir <path>`, then `cd` there.',

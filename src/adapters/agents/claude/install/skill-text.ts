@@ -27,7 +27,8 @@ Only they can give those. When one is due, say which. \`wtx status --json\` tell
 
 - Commit, finish, fix and remove only when the user asks: these push, merge and change tickets. \`--dry-run\` shows the steps.
 - Until the user has tried a ticket's work, a hook blocks committing and pushing it. Say how to try it, ask them to type
-  /wt:commit, and stop. Do not look for another way.
+  /wt:commit, and stop. Do not look for another way. The hook is off after the first commit, but each later commit and the
+  merge still need the user's word.
 - If \`.wtx/plan.md\` exists, tick each task in it as you complete it.
 - \`--json\` prints one document, also on failure. An error's hint ends in the command to run next. Where it says \`wt\`, run \`wtx\`.
 - Exit 2 is bad usage, or a question that needs a flag. Exit 3 means refused, with nothing changed: ask the user before
