@@ -65,12 +65,13 @@ class RefFiles {
   #valueOf(name: string): string | null {
     requireUsual(PLAIN_REF.test(name));
     const entry = this.#entryOf(name);
-    if (entry === undefined) return this.#packedValueOf(name);
-    requireUsual(entry.isFile());
-    return readLine(join(this.#commonDir, name));
+    const file = join(this.#commonDir, name);
+    // A listing lacks a ref that git wrote after it was read, and may lack one that git was replacing meanwhile.
+    requireUsual(entry === undefined ? !existsSync(file) : entry.isFile());
+    return entry === undefined ? this.#packedValueOf(name) : readLine(file);
   }
 
-  /** From its folder's listing, because what another case of the name means depends on the disk. */
+  /** A ref's file or folder. It is looked up in a listing, because some disks open `MAIN` for `main` and others do not. */
   #entryOf(path: string): Dirent | undefined {
     const folder = dirname(path);
     if (folder !== 'refs') {

@@ -19,6 +19,10 @@ export function remoteRef(remote: string, branch: string): string {
   return `refs/remotes/${remote}/${branch}`;
 }
 
+/**
+ * Null if the revision names no commit. For HEAD and a branch, it may not check that the commit is stored: a damaged
+ * branch still exists, and git refuses whatever needs its commit.
+ */
 export async function resolveCommit(cwd: string, revision: string): Promise<string | null> {
   const read = readCheckedOutOrBranch(cwd, revision);
   if (read !== null) return read.commit;

@@ -76,6 +76,33 @@ test('an answer follows a ref that moves, even one that is packed in the middle 
   expect([await resolveCommit(repo.path, 'refs/heads/packed'), whilePacking]).toEqual([head, head]);
 });
 
+test('a branch that is made or moved after its folder was listed is neither unborn nor at its packed commit', () => {
+  const repo = repositoryOfEveryRef();
+  const afterListing = (change, question) =>
+    askRefFiles(repo.path, (files) => {
+      files.head();
+      repo.git(...change);
+      return question(files);
+    });
+  const leftToGit = null;
+
+  expect({
+    made: afterListing(['switch', '--create', 'new'], (files) => files.head()),
+    moved: afterListing(['branch', '--force', 'packed'], (files) => files.ref('refs/heads/packed')),
+    inNewFolder: afterListing(['switch', '--create', 'fix/new'], (files) => files.head()),
+  }).toEqual({ made: leftToGit, moved: leftToGit, inNewFolder: leftToGit });
+});
+
+test('a branch whose commit is missing still exists, so that nothing takes its name', async () => {
+  const missing = '1'.repeat(40);
+  const repo = new Sandbox().repo().write({ '.git/refs/heads/broken': `${missing}\n` });
+
+  expect({
+    byBranch: await resolveCommit(repo.path, 'refs/heads/broken'),
+    byId: await resolveCommit(repo.path, missing),
+  }).toEqual({ byBranch: missing, byId: null });
+});
+
 test('a damaged ref, a link and a question from a subfolder are left to git', () => {
   const repo = new Sandbox().repo({ 'src/a.txt': 'a' });
   repo.write({ '.git/refs/heads/empty': '', '.git/refs/heads/zero': `${'0'.repeat(40)}\n` });
