@@ -1,7 +1,7 @@
 import { symlinkSync } from 'node:fs';
 import { gzipSync } from 'node:zlib';
 import * as z from 'zod';
-import { openCommitFacts } from '../../src/core/storage/commit-facts.ts';
+import { openCommitFacts } from '../../src/core/storage/fact-cache.ts';
 import { readAllowedSecrets } from '../../src/core/secrets/allowed-secrets.ts';
 import { untrustedCommands } from '../../src/core/settings/trust.ts';
 import { OPERATION_LOG_FORMAT } from '../../src/core/operations/log-entry.ts';
@@ -129,7 +129,7 @@ export const WORKTREE_FORMATS: Record<string, StoredFormat> = {
     },
   },
   'commit-facts': {
-    source: 'core/storage/commit-facts.ts',
+    source: 'core/storage/fact-cache.ts',
     at: `${DATA}/cache/comparisons.json`,
     open: async ({ repo }) =>
       (await openCommitFacts(repo, 'comparisons', z.unknown())).get([A, B], () => Promise.resolve(null)),

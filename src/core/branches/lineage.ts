@@ -20,7 +20,7 @@ import { branchRef, listRefs, resolveCommit } from '../../git/refs.ts';
 import type { Repository } from '../../git/repository.ts';
 import { digest } from '../../system/digest.ts';
 import type { LocalProject } from '../project/index.ts';
-import { openCommitFacts, type CommitFacts } from '../storage/index.ts';
+import { openCommitFacts, type FactCache } from '../storage/index.ts';
 import { baseRefNames, permanentBranches } from './base-branch.ts';
 import { listFinishJournals, readFinishJournal, type FinishJournal } from './finish-journal.ts';
 import {
@@ -222,7 +222,7 @@ export async function hasWrittenCommits(repo: Repository, branch: string): Promi
 async function ownCommitsOf(
   repo: Repository,
   branch: string | null,
-  known?: CommitFacts<string[]>,
+  known?: FactCache<string[]>,
 ): Promise<string[]> {
   const entries = branch === null ? [] : await readReflog(repo.commonDir, branchRef(branch));
   const own: string[] = [];

@@ -2,7 +2,7 @@
 // batches, and their results are kept.
 import * as z from 'zod';
 import type { Project } from '../../core/project/index.ts';
-import { openFacts, type CommitFacts } from '../../core/storage/index.ts';
+import { openFactCache, type FactCache } from '../../core/storage/index.ts';
 import { historyStamp } from '../../git/history-stamp.ts';
 import { readBuiltInMergeRules } from '../../git/merge-attributes.ts';
 import { tryMergeEach, type CommitPair } from '../../git/trial-merges.ts';
@@ -53,7 +53,7 @@ export class ConflictForecast {
     private readonly project: Project,
     private readonly worktrees: readonly WorktreeAgainstBase[],
     private readonly overlaps: readonly SharedFiles[],
-    private readonly conflicts: CommitFacts<boolean>,
+    private readonly conflicts: FactCache<boolean>,
     private readonly mergeRules: string,
   ) {
     const all = [...worktrees.flatMap((each) => each.baseTrials), ...overlaps.map(({ trial }) => trial)];
@@ -74,7 +74,7 @@ export class ConflictForecast {
     );
     const mergeRules = readBuiltInMergeRules(project.repo);
     const stamp = historyStamp(project.repo).then((history) => digest(history, mergeRules));
-    const conflicts = await openFacts(project.repo, 'trial-merges', z.boolean(), stamp);
+    const conflicts = await openFactCache(project.repo, 'trial-merges', z.boolean(), stamp);
     return new ConflictForecast(project, wanted, overlaps, conflicts, mergeRules);
   }
 

@@ -1,14 +1,20 @@
 import { rmSync } from 'node:fs';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { localTracker } from '../../../src/adapters/trackers/local/tracker.ts';
 import { locateRepository } from '../../../src/git/repository.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 
 const filesRead = vi.hoisted(() => []);
+/** `frozenAt` gives every file the same change time, as a disk that counts whole seconds does within one. */
+const disk = vi.hoisted(() => ({ frozenAt: null }));
 vi.mock('node:fs', async (original) => {
   const fs = await original();
   const readFileSync = (path, ...rest) => (filesRead.push(String(path)), fs.readFileSync(path, ...rest));
-  return { ...fs, readFileSync };
+  const statSync = (...args) => {
+    const stats = fs.statSync(...args);
+    return stats && disk.frozenAt !== null ? Object.assign(stats, { ctimeMs: disk.frozenAt }) : stats;
+  };
+  return { ...fs, readFileSync, statSync };
 });
 
 function ticketFile(number, parent = null) {
@@ -17,11 +23,13 @@ function ticketFile(number, parent = null) {
   return { [`.git/wtx/tickets/WT-${number}.json`]: JSON.stringify(ticket) };
 }
 
-/** WT-3 and WT-5 are children of WT-1. */
+/** WT-3 and WT-5 are children of WT-1. The clock stands an hour after they were written. */
 async function repositoryWithTickets(count, { dryRun = false } = {}) {
   const repo = new Sandbox().repo();
   for (let number = 1; number <= count; number += 1)
     repo.write(ticketFile(number, [3, 5].includes(number) ? 'WT-1' : null));
+  vi.setSystemTime(Date.now() + 3_600_000);
+  onTestFinished(() => void vi.useRealTimers());
   const tracker = localTracker(await locateRepository(repo.path), dryRun);
   const getFirst = async () => {
     filesRead.length = 0;
@@ -55,6 +63,20 @@ test('children follow files that are added, edited and deleted behind the cache,
   expect(afterEdits).toEqual({ children: ['WT-2', 'WT-31'], read: ['WT-1', 'WT-31', 'WT-3', 'WT-2'] });
   expect((await getFirst()).children).toEqual(['WT-2', 'WT-31']);
   expect((await getFirst()).read).toEqual(['WT-1', 'WT-31', 'WT-2']);
+});
+
+test('an edit that keeps the size and the change time of a file is seen', async () => {
+  const { repo, getFirst } = await repositoryWithTickets(30);
+  disk.frozenAt = Date.now() - 900;
+  onTestFinished(() => void (disk.frozenAt = null));
+  repo.write(ticketFile(7, 'WT-2'));
+  const before = await getFirst();
+  repo.write(ticketFile(7, 'WT-1'));
+
+  expect([before.children, (await getFirst()).children]).toEqual([
+    ['WT-3', 'WT-5'],
+    ['WT-3', 'WT-5', 'WT-7'],
+  ]);
 });
 
 test('a dry run stores no cache', async () => {

@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import * as z from 'zod';
 import { LOCAL_TICKET_PREFIX, parseTicketId, type TicketState } from '../../../core/contracts/index.ts';
-import { dataPath, openFacts } from '../../../core/storage/index.ts';
+import { dataPath, openFactCache } from '../../../core/storage/index.ts';
 import { findTicketState } from '../../../core/tickets/index.ts';
 import type { Repository } from '../../../git/repository.ts';
 import { unlessDamaged } from '../../../system/damaged-files.ts';
@@ -71,6 +71,8 @@ type TicketIdentity = z.infer<typeof identitySchema>;
 
 /** Reading this many tickets takes less time than storing what they said. */
 const READS_NOT_WORTH_CACHING = 10;
+/** The coarsest disks count time in steps of two seconds. A file that is younger can change again and keep its time. */
+const SETTLED_AFTER_MS = 3000;
 
 /** Newest first. A damaged one is skipped. */
 export async function readLocalTickets(repo: Repository): Promise<LocalTicket[]> {
@@ -93,22 +95,30 @@ export async function findLocalTickets(
 ): Promise<LocalTicket[]> {
   const [files, identities] = await Promise.all([
     storedFiles(repo),
-    openFacts(repo, 'tickets', identitySchema),
+    openFactCache(repo, 'tickets', identitySchema),
   ]);
   const tickets: LocalTicket[] = [];
   let unknown = 0;
   for (const file of files) {
-    const stats = statSync(file, { throwIfNoEntry: false });
-    const version = [basename(file), [stats?.ino, stats?.size, stats?.ctimeMs].join()];
-    const known = identities.peek(version);
+    const version = settledVersionOf(file);
+    const known = version === null ? undefined : identities.peek(version);
     const ticket = known === undefined || matches(known) ? await readUnlessDamaged(file) : null;
     if (ticket === null) continue;
     if (matches(ticket)) tickets.push(ticket);
-    if (known === undefined) unknown += 1;
+    if (version === null || known !== undefined) continue;
     identities.set(version, identitySchema.parse(ticket));
+    unknown += 1;
   }
   if (unknown > READS_NOT_WORTH_CACHING && !dryRun) await identities.save(files.length);
   return tickets;
+}
+
+/** A key that any later edit of the file changes. Null while the file is too young for that to be certain. */
+function settledVersionOf(file: string): string[] | null {
+  const settledBefore = Date.now() - SETTLED_AFTER_MS;
+  const stats = statSync(file, { throwIfNoEntry: false });
+  if (stats === undefined || stats.ctimeMs > settledBefore) return null;
+  return [basename(file), [stats.ino, stats.size, stats.ctimeMs].join()];
 }
 
 function readUnlessDamaged(file: string): Promise<LocalTicket | null> {

@@ -6,35 +6,36 @@ import { dataPath } from './data-paths.ts';
 
 const USUALLY_KEPT = 2000;
 
-/** Answers that depend on commit SHAs and the `historyStamp` alone. They cannot go stale, so they are kept between runs. */
-export interface CommitFacts<T> {
+/** Answers that depend on their key and the stamp alone. They cannot go stale, so they are kept between runs. */
+export interface FactCache<T> {
   readonly stamp: string;
-  get(commits: readonly string[], compute: () => Promise<T>): Promise<T>;
+  get(keyParts: readonly string[], compute: () => Promise<T>): Promise<T>;
   /** Undefined if it is not known yet. */
-  peek(commits: readonly string[]): T | undefined;
-  set(commits: readonly string[], fact: T): void;
+  peek(keyParts: readonly string[]): T | undefined;
+  set(keyParts: readonly string[], fact: T): void;
   /** Keeps those that were used last, and at least the usual number. */
   save(most?: number): Promise<void>;
 }
 
+/** Facts whose keys are commit IDs. The `historyStamp` covers whatever else decides git's answers about them. */
 export function openCommitFacts<T>(
   repo: Repository,
   name: string,
   fact: z.ZodType<T>,
-): Promise<CommitFacts<T>> {
-  return openFacts(repo, name, fact, historyStamp(repo));
+): Promise<FactCache<T>> {
+  return openFactCache(repo, name, fact, historyStamp(repo));
 }
 
 /**
- * The same for any facts whose keys say all that they depend on. Those stored under another stamp are dropped.
+ * Facts that were stored under another stamp are dropped.
  * It is only a cache: one that cannot be read or written costs time and nothing else.
  */
-export async function openFacts<T>(
+export async function openFactCache<T>(
   repo: Repository,
   name: string,
   fact: z.ZodType<T>,
   currentStamp: string | Promise<string> = '',
-): Promise<CommitFacts<T>> {
+): Promise<FactCache<T>> {
   const file = dataPath(repo, 'cache', `${name}.json`);
   const format: DocumentFormat<{ stamp?: string; facts: [string, T][] }> = {
     version: 1,
@@ -46,29 +47,29 @@ export async function openFacts<T>(
   const pending = new Map<string, Promise<T>>();
   let hasNews = false;
 
-  const peek: CommitFacts<T>['peek'] = (commits) => {
-    const key = commits.join(' ');
+  const peek: FactCache<T>['peek'] = (keyParts) => {
+    const key = keyParts.join(' ');
     const value = known.get(key);
     // A map keeps the order of insertion, which `save` goes by.
     if (value !== undefined && known.delete(key)) known.set(key, value);
     return value;
   };
-  const set: CommitFacts<T>['set'] = (commits, value) => {
-    known.set(commits.join(' '), value);
+  const set: FactCache<T>['set'] = (keyParts, value) => {
+    known.set(keyParts.join(' '), value);
     hasNews = true;
   };
   return {
     stamp,
     peek,
     set,
-    async get(commits, compute) {
-      const cached = peek(commits);
+    async get(keyParts, compute) {
+      const cached = peek(keyParts);
       if (cached !== undefined) return cached;
-      const key = commits.join(' ');
+      const key = keyParts.join(' ');
       const computing = pending.get(key) ?? compute();
       pending.set(key, computing);
       const value = await computing;
-      set(commits, value);
+      set(keyParts, value);
       return value;
     },
     async save(most = 0) {
