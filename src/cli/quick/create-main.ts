@@ -15,7 +15,7 @@ export function createAndPrint(
     const { terminalUi } = await import('../ui/terminal-ui.ts');
     const ui = terminalUi({ assumeYes: false, verbose: false });
     const project = await openProject({ cwd, dryRun: false, assumeYes: false, ui, services });
-    const { path } = await createAndEnter(project, subject, { fetch: true, install: true });
+    const { path } = await createAndEnter(project, subject, {});
     hintAtShellFunction(project, path);
     printResult(`${path}\n`);
   });

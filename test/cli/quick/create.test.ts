@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Sandbox } from '../../support/sandbox.ts';
 
@@ -8,7 +10,7 @@ async function outcomeOf(subject, separator) {
   box.settings({ hooks: { post_create: ['echo ran > "$HOME/hook"'] } });
   const { exitCode, stdout, stderr } = await box.root.wtx('-C', 'app', 'create', ...separator, subject);
   const text = (stdout + stderr).replaceAll(box.root.path, '').replace(/\b[0-9a-f]{7}\b/g, 'commit');
-  return { exitCode, text, branches: repo.branches() };
+  return { exitCode, text, branches: repo.branches(), hasHookRun: existsSync(join(box.env.HOME, 'hook')) };
 }
 
 test.for([
@@ -18,5 +20,5 @@ test.for([
   const [quick, full] = [await outcomeOf(subject, []), await outcomeOf(subject, ['--'])];
 
   expect(quick).toEqual(full);
-  expect(quick.exitCode).toBe(exitCode);
+  expect(quick).toMatchObject({ exitCode, hasHookRun: exitCode === 0 });
 });
