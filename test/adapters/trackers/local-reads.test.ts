@@ -1,20 +1,20 @@
-import { rmSync } from 'node:fs';
+import fs, { rmSync } from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { localTracker } from '../../../src/adapters/trackers/local/tracker.ts';
 import { locateRepository } from '../../../src/git/repository.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 
-const filesRead = vi.hoisted(() => []);
-/** `frozenAt` gives every file the same change time, as a disk that counts whole seconds does within one. */
-const disk = vi.hoisted(() => ({ frozenAt: null }));
-vi.mock('node:fs', async (original) => {
-  const fs = await original();
-  const readFileSync = (path, ...rest) => (filesRead.push(String(path)), fs.readFileSync(path, ...rest));
-  const statSync = (...args) => {
-    const stats = fs.statSync(...args);
-    return stats && disk.frozenAt !== null ? Object.assign(stats, { ctimeMs: disk.frozenAt }) : stats;
+const filesRead = [];
+
+beforeEach(() => {
+  const { readFileSync } = fs;
+  fs.readFileSync = (path, ...rest) => (filesRead.push(String(path)), readFileSync(path, ...rest));
+  syncBuiltinESMExports();
+  return () => {
+    fs.readFileSync = readFileSync;
+    syncBuiltinESMExports();
   };
-  return { ...fs, readFileSync, statSync };
 });
 
 function ticketFile(number, parent = null) {
