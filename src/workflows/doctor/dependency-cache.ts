@@ -10,7 +10,8 @@ export async function describeDependencyCache({ repo, settings }: TicketScope): 
   const size = formatSize(stored.reduce((sum, { bytes }) => sum + bytes, 0));
   const bound = settings.worktree.dependency_cache;
   const held = `${plural(stored.length, 'install')}, ${size} ${bound === false ? '(turned off)' : `of ${bound}`}`;
-  const obstacle = installs.find(({ repository }) => repository === repo?.commonDir)?.obstacle;
+  const latest = installs.find(({ repository }) => repository === repo?.commonDir);
+  const obstacle = latest?.isUnconfirmed ? null : latest?.obstacle;
   return [
     ...(stored.length > 0 ? [`${held}. To clear it: wt cleanup --cache`] : []),
     ...(obstacle ? [singleLine(`Each worktree needs its own install: ${obstacle}.`)] : []),

@@ -20,7 +20,7 @@ import type { InstalledFolders } from './portability.ts';
 /** A cache is not worth the last of a disk. */
 const LEAST_FREE_BYTES = 500_000_000;
 
-type InstallFacts = Pick<CachedInstall, 'repository' | 'variables'>;
+type InstallFacts = Pick<CachedInstall, 'repository' | 'variables' | 'isUnconfirmed'>;
 
 /** Stores the folders as `installed` lists them. Throws if they do not fit, or if someone writes to them meanwhile. */
 export async function storeInstall(

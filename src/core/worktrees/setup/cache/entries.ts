@@ -15,6 +15,8 @@ const schema = z.object({
   repository: z.string(),
   /** Why this install cannot be shared. Such an entry has no files, and saves finding that out again. */
   obstacle: z.string().nullable(),
+  /** The obstacle was seen once, and may have had another cause. The next install is watched again. */
+  isUnconfirmed: z.boolean().optional(),
   /** The `node_modules` folders, relative to a checkout. The nth is kept in `files/<n>`. */
   folders: z.array(z.object({ path: z.string(), count: z.int() })),
   bytes: z.number(),

@@ -97,6 +97,7 @@ async function providePackages(context: CacheContext): Promise<PackageSource> {
 
 async function findCachedInstall(context: CacheContext): Promise<CachedInstall | null> {
   const cached = await readCachedInstall(context.key);
+  if (cached?.isUnconfirmed) return null;
   const { prefixes = [], digest: stored } = cached?.variables ?? {};
   return digest(...installVariables(context, prefixes)) === stored ? cached : null;
 }
@@ -152,10 +153,15 @@ async function installAndStore(context: CacheContext): Promise<void> {
     const prefixes = variablePrefixes(scripted);
     const variables = { prefixes, digest: digest(...installVariables(context, prefixes)) };
     const facts = { repository: project.repo.commonDir, variables };
-    const obstacle = await whyNotPortable([root, context.path], installed, { scripted, findOutsideChange });
+    const changed = scripted.length > 0 ? findOutsideChange() : null;
+    const certain = await whyNotPortable([root, context.path], installed, scripted);
+    const obstacle = certain ?? (changed && `a dependency's install script changed ${changed}`);
     if (obstacle === null) return storeInstall(key, { ...context, installed }, facts);
-    project.ui.note(`Each worktree needs its own install: ${obstacle}.`);
-    return storeObstacle(key, obstacle, facts);
+    // An editor, or another worktree's set-up, may have made the change. A script would make one every time.
+    const isUnconfirmed = certain === null && (await readCachedInstall(key))?.isUnconfirmed !== true;
+    if (isUnconfirmed) passOver(`${changed} changed during the install`);
+    else project.ui.note(`Each worktree needs its own install: ${obstacle}.`);
+    return storeObstacle(key, obstacle, { ...facts, isUnconfirmed });
   };
   await unlessCacheFails(project, store, 'The dependencies were not cached.');
 }

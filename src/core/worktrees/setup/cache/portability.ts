@@ -55,12 +55,10 @@ export function watchOutsideModules(root: string, commonDir: string): () => stri
 export async function whyNotPortable(
   paths: readonly [string, ...string[]],
   installed: InstalledFolders,
-  { scripted, findOutsideChange }: { scripted: readonly string[]; findOutsideChange: () => string | null },
+  scripted: readonly string[],
 ): Promise<string | null> {
   const [root] = paths;
   if (scripted.length > 0) {
-    const changed = findOutsideChange();
-    if (changed !== null) return `a dependency's install script changed ${changed}`;
     const reader = await findFileHolding(root, scripted, PROJECT_VARIABLES, ['--exclude=*.md']);
     if (reader !== null) return `${reader} may read the project when it is installed`;
   }

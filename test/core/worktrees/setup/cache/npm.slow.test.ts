@@ -1,4 +1,4 @@
-import { statSync } from 'node:fs';
+import { rmSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { backgroundWorkEnded } from '../../../../support/background.ts';
 import {
@@ -111,11 +111,6 @@ test.for([
   ['writes its path', 'pwd > where', "node_modules/dep/where holds the worktree's path"],
   ['makes an absolute link', 'ln -s "$PWD/index.js" main.js', 'the link node_modules/dep/main.js depends on'],
   [
-    'writes to the checkout',
-    'echo > ../../generated.js',
-    "a dependency's install script changed generated.js",
-  ],
-  [
     'reads the project',
     'cp "$INIT_CWD/README.md" copy',
     'node_modules/dep/package.json may read the project',
@@ -127,6 +122,28 @@ test.for([
   expect({ stderr, installs: installsOf(repo) }).toEqual({
     stderr: expect.stringContaining(`Each worktree needs its own install: ${reason}`),
     installs: ['a', 'b'],
+  });
+});
+
+test('a change to the checkout during one install is not blamed on a script, and during two it is', async (context) => {
+  const postinstall = 'test ! -e ~/writes || echo > ../../generated.js';
+  const repo = await npmProject(context, { dep: { scripts: { postinstall } } });
+  const blamed: string[] = [];
+  const create = async (name: string) => {
+    const { stderr } = await repo.wtx('create', name);
+    if (stderr.includes("needs its own install: a dependency's install script changed generated.js"))
+      blamed.push(name);
+  };
+  repo.box.home.write({ writes: '' });
+  await create('once');
+  rmSync(repo.box.home.at('writes').path);
+  for (const name of ['stored', 'copied']) await create(name);
+  repo.commit({ 'patches/new-key.patch': '' });
+  repo.box.home.write({ writes: '' });
+  for (const name of ['first', 'second', 'third']) await create(name);
+  expect({ blamed, installs: installsOf(repo) }).toEqual({
+    blamed: ['second'],
+    installs: ['once', 'stored', 'first', 'second', 'third'],
   });
 });
 
