@@ -1,6 +1,6 @@
 import fs, { rmSync } from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
-import { expect, onTestFinished, test, vi } from 'vitest';
+import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
 import { localTracker } from '../../../src/adapters/trackers/local/tracker.ts';
 import { locateRepository } from '../../../src/git/repository.ts';
 import { Sandbox } from '../../support/sandbox.ts';
