@@ -7,7 +7,7 @@ export const ERROR_CODES = {
     agent_ended: 'The agent was ended, because its worktree is being removed.',
     agent_silent: 'A headless agent did nothing for `agent.headless.max_silence`, also after two restarts.',
     agent_failed: 'The agent stopped with an error, or at a limit.',
-    agent_missing: "The agent's program is not installed.",
+    agent_missing: "The agent's program is not installed, or does not run.",
     agent_too_old: "The agent's program is older than wtx can drive.",
     answer_not_taken: 'The agent did not take the answer to its request.',
     approve_forbidden: 'The token may not approve this pull request.',

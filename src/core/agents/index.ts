@@ -154,6 +154,7 @@ export {
   isAgentThere,
   refuseOldAgent,
   requireAgent,
+  requireVersion,
 } from './choice/require-agent.ts';
 export { agentOfClaudeFlag, rememberAgent } from './choice/remember-agent.ts';
 export {

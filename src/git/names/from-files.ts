@@ -70,7 +70,9 @@ export function locateFromFiles(
 }
 
 function findGitDir(directory: string): string | null {
-  if (existsSync(join(directory, '.git'))) return gitDirOf(directory);
+  const gitDir = gitDirOf(directory);
+  // Git passes over a `.git` folder that is no repository, such as the empty one that Codex's sandbox puts in /tmp.
+  if (gitDir !== join(directory, '.git') || existsSync(join(gitDir, 'HEAD'))) return gitDir;
   if (['HEAD', 'objects', 'refs'].every((name) => existsSync(join(directory, name)))) return directory;
   return dirname(directory) === directory ? null : findGitDir(dirname(directory));
 }

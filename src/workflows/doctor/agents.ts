@@ -7,11 +7,12 @@ import {
   listLackingAbilities,
   refuseOldAgent,
   requireAgent,
+  requireVersion,
   resolveAgent,
 } from '../../core/agents/index.ts';
 import type { TicketScope } from '../../core/project/index.ts';
 import { AGENT_ROLES, type AgentRole } from '../../core/settings/index.ts';
-import { failFinding, okFinding, orFailure, warnFinding, type DoctorFinding } from './diagnosis.ts';
+import { okFinding, orFailure, warnFinding, type DoctorFinding } from './diagnosis.ts';
 
 const ROLES: readonly AgentRole[] = ['implementer', ...AGENT_ROLES.filter((role) => role !== 'implementer')];
 
@@ -55,8 +56,7 @@ async function checkAgent(
     );
     return [warnFinding(`${missing} was not found${consequence}.`, hint)];
   }
-  const version = await agent.version();
-  if (version === null) return [failFinding(`${displayName} is there, but does not run.`, agent.installHint)];
+  const version = await requireVersion(scope, use, agent);
   refuseOldAgent(scope, use, agent, version);
 
   const lacks = listLackingAbilities(definition);

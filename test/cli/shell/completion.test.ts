@@ -81,6 +81,7 @@ test("git's files give the names that git gives", async () => {
   repo.git('worktree', 'add', '../rebasing', '-b', 'rebasing');
   repo.at('../rebasing').git('-c', 'sequence.editor=echo break >', 'rebase', '--interactive', 'HEAD');
   repo.write({ '.git/refs/heads/half-made.lock': '' });
+  await repo.run('mkdir', ['sub/.git']);
   bare.git('worktree', 'add', '../of-bare', 'main');
 
   for (const { path } of [repo.at('sub'), repo.at('../rebasing'), bare, repo.at('../of-bare')]) {

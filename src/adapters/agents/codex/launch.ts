@@ -39,7 +39,7 @@ export async function launchCodex(setup: CodexSetup, session: AgentSession): Pro
     ...['--', resume, prompt].filter((word) => word !== undefined),
   ];
   // These are the folders that Codex's usual sandbox may write.
-  return removingPlaceholders([cwd, '/tmp', tmpdir()], () =>
+  return removingPlaceholders({ writable: [cwd, '/tmp', tmpdir()] }, () =>
     runAttached(setup.command, args, { cwd, env: sessionVariables(session), stdout }),
   );
 }

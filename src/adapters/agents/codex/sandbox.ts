@@ -85,7 +85,7 @@ export function withCodexSandbox<T>(
       'shell_environment_policy.set': { ...NO_CALLS_HOME, TMPDIR: temporary },
     };
     const writable = Object.keys(filesystem).filter((path) => filesystem[path] === 'write');
-    return removingPlaceholders(writable, () => run(config));
+    return removingPlaceholders({ writable, protectedFiles: gitPointersOf(cwd) }, () => run(config));
   });
 }
 
@@ -98,11 +98,14 @@ async function gitAccess(
   if (!repo || foreign || adminDir === repo.commonDir) return {};
   if (!headless.allow.some((rule) => GIT_RULE.test(rule))) return {};
   const refFolders = guarded ? [] : await ownRefFolders(repo.commonDir, await currentBranch(cwd));
-  const pointers = GIT_POINTERS.map((name) => join(adminDir, name));
   return {
     ...withAccess('write', [join(repo.commonDir, 'objects'), adminDir, ...refFolders]),
-    ...withAccess('read', pointers),
+    ...withAccess('read', gitPointersOf(cwd)),
   };
+}
+
+function gitPointersOf(cwd: string): string[] {
+  return GIT_POINTERS.map((name) => join(gitDirOf(cwd), name));
 }
 
 /** Git replaces a ref through a lock file beside it, so a branch is writable by its folder. The top one holds the base. */

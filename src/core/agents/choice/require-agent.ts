@@ -27,9 +27,19 @@ export async function isAgentThere(scope: TicketScope, use: AgentUse = {}): Prom
   }
   if (resolveAgent(scope, use).minimumVersion === undefined) return true;
   // Running the default agent for its version would slow every command down.
-  const version = (await agent.peekVersion?.()) ?? (isChosen ? await agent.version() : null);
+  const version =
+    (await agent.peekVersion?.()) ?? (isChosen ? await requireVersion(scope, use, agent) : null);
   if (version !== null) refuseOldAgent(scope, use, agent, version);
   return true;
+}
+
+/** A half-installed program is on PATH too, as when npm has left out Codex's native package. */
+export async function requireVersion(scope: TicketScope, use: AgentUse, agent: Agent): Promise<string> {
+  const version = await agent.version();
+  if (version !== null) return version;
+  throw failed('agent_missing', `${agentName(scope, use)} is there, but does not run.`, {
+    hint: agent.installHint,
+  });
 }
 
 /** Text that holds no version passes, since a wrapper script may print anything. */

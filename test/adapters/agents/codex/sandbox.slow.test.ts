@@ -94,12 +94,13 @@ test('npm runs a script without asking for an update, and a stopped command leav
   // Codex's proxy refuses this address, since only 127.0.0.1 is exempt from it.
   box.home.write({ '.npmrc': 'registry=http://127.0.0.2:1/', '.cache/tool/file': '' });
   const repo = box.repo({ 'package.json': '{"scripts": {"test": "sleep 2; echo tests have passed"}}' });
+  box.settings({ agent: { headless: { allow: ['Bash(git *)'] } } });
   const shell = (command: string) => ({ tool: 'Bash', input: { command } });
   model.when(/Implement WT-\d/, shell('npm test'), shell('touch begun; sleep 600'));
   const work = repo.at((await repo.json('start', 'add a greeting', '--no-launch')).path);
   const placeholders = () =>
-    [work.path, `${box.home.path}/.cache`].flatMap((folder) =>
-      readdirSync(folder).filter((name) => /^\.(codex|agents|aws)$/.test(name)),
+    [work.path, `${box.home.path}/.cache`, work.git('rev-parse', '--git-dir')].flatMap((folder) =>
+      readdirSync(folder).filter((name) => /^(\.codex|\.agents|\.aws|config\.worktree)$/.test(name)),
     );
 
   const started = repo.wtx('start', 'WT-1', ...START);
@@ -108,7 +109,7 @@ test('npm runs a script without asking for an update, and a stopped command leav
   await repo.json('stop', 'WT-1');
   await started;
 
-  expect(during).toContain('.codex');
+  expect(during).toEqual(expect.arrayContaining(['.codex', 'config.worktree']));
   expect({
     results: model.calls.at(-1).toolResults,
     left: placeholders(),

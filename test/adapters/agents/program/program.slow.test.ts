@@ -188,6 +188,10 @@ test('bad input is refused before a ticket or a worktree is made, and doctor say
     /^agent_unable.*agents.manual.headless/,
   );
   expect(await refusal(1, ...start, '--agent', 'robot')).toMatch(/^agent_missing: Claude Code.*--no-plan/);
+  box.script('codex', 'exit 3');
+  expect(await refusal(1, ...start, '--agent', 'codex')).toMatch(
+    /^agent_missing: Codex is there, but does not run/,
+  );
   box.script('codex', 'echo codex-cli 0.9.0');
   expect(await refusal(1, ...start, '--agent', 'codex')).toMatch(/^agent_too_old: Codex is at 0.9.0/);
   expect(await refusal(1, ...start, '--headless')).toMatch(/^agent_missing: Claude.*set agent.use codex/);
