@@ -1,6 +1,7 @@
 import { rmSync, statSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { backgroundWorkEnded } from '../../../../support/background.ts';
+import { ForgeServer } from '../../../../support/forge/server.ts';
 import {
   archiveOf,
   commitWithLockFile,
@@ -185,6 +186,17 @@ test("only the base branch's code in a new worktree fills the cache, and all may
     installs: installsOf(repo),
     late: ['next', 'stale'].filter((name) => late.has(`node_modules/${name}`)),
   }).toEqual({ installs: ['theirs', 'on-theirs', 'early', 'new'], late: ['next'] });
+});
+
+test("a fork's pull request never fills the cache, even one that is trusted and calls its branch main", async (context) => {
+  const repo = await npmProject(context);
+  const forge = await ForgeServer.start('github', repo);
+  forge.addRequest({ branch: 'main', fork: true, files: { 'theirs.js': 'x' } });
+  const theirs = repo.at((await repo.json('pr', '1', '--trust')).path);
+  expect({ isInstalled: theirs.has('node_modules/dep'), entries: entriesOf(repo) }).toEqual({
+    isInstalled: true,
+    entries: [],
+  });
 });
 
 test('a copy never removes packages that were installed by hand in a folder that npm leaves alone', async (context) => {
