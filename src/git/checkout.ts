@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import type { Variables } from '../system/child-environment.ts';
-import { runJob, runSupervised, type JobOptions, type JobResult } from '../system/process.ts';
+import { runJob, type JobOptions, type JobResult } from '../system/process.ts';
 import type { GitConfig } from './config.ts';
 import { NO_HOOK_FLAGS } from './disable-hooks.ts';
 import { resolveHead } from './refs.ts';
@@ -12,7 +12,7 @@ const MOST_WORKERS = 8;
 
 /**
  * Writes a tree's files over whatever is there, and runs no hook. Given the repository's `config`, it may use several
- * cores. It is supervised, so that it cannot outlive a killed wtx and race with the next run.
+ * cores. It runs as a job, so that it cannot outlive a killed wtx and race with the next run.
  */
 export async function checkOutTree(
   path: string,
@@ -22,7 +22,7 @@ export async function checkOutTree(
 ): Promise<void> {
   const flags = [...NO_HOOK_FLAGS, ...(config ? checkoutWorkerFlags(config) : [])];
   const args = [...flags, 'read-tree', '--reset', '-u', '--no-recurse-submodules', tree];
-  const result = await runSupervised('git', args, { cwd: path, env });
+  const result = await runJob('git', args, { cwd: path, env });
   if (result.exitCode !== 0) throw gitFailure(args, result);
 }
 

@@ -23,7 +23,7 @@ export interface HookPlace {
 export async function readConfigOfWorktree({ config }: Repository, path: string): Promise<GitConfig> {
   const mayDiffer =
     isSettingOn(config, 'extensions.worktreeconfig') ||
-    [...config.keys()].some((key) => key.startsWith('includeif.onbranch:'));
+    [...config.keys()].some((key) => /^includeif\.(onbranch|gitdir)\b/.test(key));
   return mayDiffer ? readGitConfig(path) : config;
 }
 

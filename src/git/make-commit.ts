@@ -5,13 +5,12 @@ import type { Variables } from '../system/child-environment.ts';
 import { failed } from '../system/errors.ts';
 import { listDirectory, writeAtomically, writeText } from '../system/files.ts';
 import { withFallbackOnKill } from '../system/process-group.ts';
-import { runAttached, runJob, runSupervised, type JobResult } from '../system/process.ts';
+import { runAttached, runJob, type JobResult } from '../system/process.ts';
 import { withScratchFolder } from '../system/scratch-folder.ts';
 import { readGitConfig } from './config.ts';
 import { commonDirOf, gitDirOf } from './git-dir.ts';
-import { hasGitHook, hasHooksInConfig, readConfigOfWorktree } from './hooks.ts';
+import { hasHooksInConfig } from './hooks.ts';
 import { branchRef, treeOf } from './refs.ts';
-import type { Repository } from './repository.ts';
 import { askGit, git, gitValue, tryGit } from './run.ts';
 import { compareTrees, pathsOfChanges, restage } from './trees.ts';
 import { withRevertibleWrite, type WriteContext } from './unfinished-write.ts';
@@ -37,18 +36,8 @@ export function commitInTerminal({ path, env }: WriteContext, messageFile: strin
 }
 
 /** `commitInTerminal` without a terminal. Git and its hooks end with wtx. */
-export async function commitUnattended(
-  repo: Repository,
-  { path, env }: WriteContext,
-  messageFile: string,
-): Promise<Pick<JobResult, 'exitCode' | 'output'>> {
-  const args = ['commit', '--quiet', '--file', messageFile];
-  const place = { repo, path, env, config: await readConfigOfWorktree(repo, path) };
-  // A hook is a job, whose output may need a log file.
-  if ((await Promise.all(COMMIT_HOOKS.map((name) => hasGitHook(place, name)))).includes(true))
-    return runJob('git', args, { cwd: path, env, keepsLog: 'always' });
-  const { exitCode, stdout, stderr } = await runSupervised('git', args, { cwd: path, env });
-  return { exitCode, output: stdout + stderr };
+export function commitUnattended({ path, env }: WriteContext, messageFile: string): Promise<JobResult> {
+  return runJob('git', ['commit', '--quiet', '--file', messageFile], { cwd: path, env, keepsLog: 'always' });
 }
 
 /** Takes the worktree's files from `head` to `tree`, and commits that. A failure leaves the worktree as it was. */

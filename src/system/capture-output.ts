@@ -26,6 +26,8 @@ interface CaptureOptions {
   input?: string | Uint8Array;
   /** Makes the process the leader of a group. What it returns is called at the end. */
   superviseGroup?: (leader: ChildProcess) => () => void;
+  /** Gets both streams as they arrive. Neither is then kept. */
+  onOutput?: (text: string, stream: 'stdout' | 'stderr') => void;
 }
 
 const running = new Set<ChildProcess>();
@@ -36,7 +38,7 @@ process.once('exit', () => running.forEach((child) => child.kill()));
 export function captureOutput(
   file: string,
   args: readonly string[],
-  { cwd, env, input, superviseGroup }: CaptureOptions,
+  { cwd, env, input, superviseGroup, onOutput }: CaptureOptions,
 ): Promise<CapturedOutput> {
   const chunks: Buffer[] = [];
   const stderr = new HeadAndTail(STDERR_LIMITS);
@@ -59,17 +61,23 @@ export function captureOutput(
         detached: superviseGroup !== undefined,
       });
       const release = superviseGroup?.(child);
-      running.add(child);
+      // A group has a watchdog, which ends all of it.
+      if (release === undefined) running.add(child);
       child.on('error', endUnstarted).on('close', (exitCode, signal) => {
         running.delete(child);
         release?.();
         end({ exitCode: exitCode ?? undefined, signal: signal ?? undefined });
       });
-      child.stdout?.on('data', (chunk: Buffer) => {
-        if ((size += chunk.length) > MOST_OUTPUT_BYTES) child.kill();
-        else chunks.push(chunk);
-      });
-      child.stderr?.setEncoding('utf8').on('data', (text: string) => stderr.add(text));
+      if (onOutput) {
+        for (const stream of ['stdout', 'stderr'] as const)
+          child[stream]?.setEncoding('utf8').on('data', (text: string) => onOutput(text, stream));
+      } else {
+        child.stdout?.on('data', (chunk: Buffer) => {
+          if ((size += chunk.length) > MOST_OUTPUT_BYTES) child.kill();
+          else chunks.push(chunk);
+        });
+        child.stderr?.setEncoding('utf8').on('data', (text: string) => stderr.add(text));
+      }
       // A program may end without reading all of its input. Its exit code says whether that was a fault.
       child.stdin?.on('error', () => undefined).end(input);
     } catch (error) {

@@ -1,7 +1,6 @@
 import { spawn } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { constants } from 'node:os';
-import { StringDecoder } from 'node:string_decoder';
 import { captureOutput, type ProcessExit } from './capture-output.ts';
 import { childEnvironment, type Variables } from './child-environment.ts';
 import { failed, interrupted } from './errors.ts';
@@ -37,9 +36,6 @@ export interface JobResult extends RunResult, KeptOutput {
   timedOut: boolean;
 }
 
-/** The environment is exactly the one prepared, and a failure is a result. */
-const EXECA_OPTIONS = { extendEnv: false, reject: false } as const;
-
 /** Runs a short program to its end. It still works after Ctrl-C, so that cleaning up can use it. */
 export async function run(
   file: string,
@@ -56,52 +52,28 @@ export async function run(
   return { exitCode, stdout: result.stdout.toString(options.encoding), stderr: result.stderr };
 }
 
-/** `run` for a git that must not outlive wtx. As with a job, its whole process tree ends on Ctrl-C and with wtx. */
-export async function runSupervised(
-  file: string,
-  args: readonly string[],
-  options: SpawnOptions,
-): Promise<RunResult> {
-  throwIfInterrupted();
-  const watchdog = startWatchdog();
-  const result = await captureOutput(file, args, {
-    ...prepareSpawn(file, args, options),
-    superviseGroup: (leader) => superviseGroup(leader, watchdog, [interruption]),
-  });
-  throwIfInterrupted();
-  return {
-    exitCode: exitCodeOf(result, file, options),
-    stdout: result.stdout.toString(),
-    stderr: result.stderr,
-  };
-}
-
-/** Runs a gate, a hook or a headless agent. Its whole process tree ends on a time limit, on Ctrl-C and with wtx. */
+/**
+ * Runs a gate, a hook, a headless agent or a git that must not outlive wtx. Its whole process tree ends on a time limit,
+ * on Ctrl-C and with wtx.
+ */
 export async function runJob(file: string, args: readonly string[], options: JobOptions): Promise<JobResult> {
-  const [{ execa }, { JobOutput }] = await Promise.all([import('execa'), import('./job-output.ts')]);
+  const { JobOutput } = await import('./job-output.ts');
   throwIfInterrupted();
   const { input } = options;
   const deadline = options.timeoutMs === undefined ? undefined : AbortSignal.timeout(options.timeoutMs);
-  const watchdog = startWatchdog();
-  const child = execa(file, args, {
-    ...prepareSpawn(file, args, options),
-    ...(input === undefined ? { stdin: 'ignore' } : { input }),
-    ...EXECA_OPTIONS,
-    encoding: 'buffer',
-    buffer: false,
-    detached: true,
-  });
-  const release = superviseGroup(child, watchdog, [interruption, deadline, options.signal]);
   const output = new JobOutput(options);
-  for (const stream of ['stdout', 'stderr'] as const) {
-    const decoder = new StringDecoder();
-    child[stream].on('data', (chunk: Buffer) => {
-      const text = decoder.write(chunk);
+  const watchdog = startWatchdog();
+  const result = await captureOutput(file, args, {
+    ...prepareSpawn(file, args, options),
+    input,
+    superviseGroup: (leader) => superviseGroup(leader, watchdog, [interruption, deadline, options.signal]),
+    onOutput(text, stream) {
       output.add(text, stream);
       options.onOutput?.(text, stream);
-    });
-  }
-  const result = await child.finally(release);
+    },
+  });
+  // A program that could not be started has not released it.
+  watchdog.end();
   if (interruption.aborted) output.discard();
   throwIfInterrupted();
   const timedOut = deadline?.aborted === true;
@@ -124,7 +96,8 @@ export async function runAttached(
 ): Promise<number> {
   const { execa } = await import('execa');
   const stdio = ['inherit', options.stdout === 'stderr' ? 2 : 'inherit', 'inherit'] as const;
-  const attached = { ...EXECA_OPTIONS, stdio, cancelSignal: interruption };
+  // The environment is exactly the one prepared, and a failure is a result.
+  const attached = { extendEnv: false, reject: false, stdio, cancelSignal: interruption } as const;
   const result = await leavingCtrlCToChild(() =>
     execa(file, args, { ...prepareSpawn(file, args, options), ...attached }),
   );

@@ -149,7 +149,7 @@ async function warnOfLaterEdits(
 }
 
 function runGitCommit(context: CommitContext, text: string): Promise<{ exitCode: number; output: string }> {
-  const { repo, ui } = context.project;
+  const { ui } = context.project;
   const where = commitWriteContext(context);
   return withScratchFolder(async (folder) => {
     const file = join(folder, 'message');
@@ -157,7 +157,7 @@ function runGitCommit(context: CommitContext, text: string): Promise<{ exitCode:
     // A hook, or the prompt for a signing key's passphrase, may need the terminal.
     if (ui.interactive)
       return { exitCode: await ui.lendTerminal(() => commitInTerminal(where, file)), output: '' };
-    const result = await commitUnattended(repo, where, file);
+    const result = await commitUnattended(where, file);
     if (result.exitCode === 0) ui.relay(result.output);
     return result;
   });
