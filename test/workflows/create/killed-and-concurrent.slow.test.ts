@@ -33,6 +33,13 @@ test('killed at any step and run again, create ends as if undisturbed', async ()
   });
 });
 
+test('so does a create without flags, which takes the quick path', async () => {
+  const { points, end } = await sweep(scene, ['create', 'a']);
+  expect(points).toContain('after create/hooks');
+  expect(end.litter).toEqual([]);
+  expect(end.outside).toMatchObject({ isProvided: true, log: 'install\nhook\n' });
+});
+
 test('killed while git was adding the worktree, create starts over', async () => {
   const box = new Sandbox();
   const repo = box.repo();
