@@ -28,7 +28,7 @@ export default class Commit extends WtxCommand<typeof Commit, Committed> {
     ticket: Flags.string({ helpValue: '<id>', summary: 'The ticket that the commit is for.' }),
     review: Flags.string({
       helpValue: '<level>',
-      summary: 'Review at this level (none, light or full), whatever triage says.',
+      summary: 'Review at this level (none, light or full), in place of the level that wtx would choose.',
     }),
     'no-review': Flags.boolean({ exclusive: ['review'], summary: 'The same as --review none.' }),
     fix: Flags.boolean({ summary: 'Have the agent fix what the gates or the review find, at most twice.' }),

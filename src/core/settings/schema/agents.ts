@@ -18,13 +18,15 @@ export const PROMPT_PLACEHOLDER = '{.prompt}';
 const PLACEHOLDER = /\{\{?\s*\.\w*\s*\}\}?|\{\{?\s*prompt\s*\}\}?/gi;
 
 export const rolesSection = z.object({
-  planner: textOrNull.describe("The agent that plans. Null, here and below: the worktree's own, if it can."),
+  planner: textOrNull.describe(
+    "The agent that plans. For each role, null means the worktree's agent, if it can do the work.",
+  ),
   implementer: textOrNull.describe('The agent that a new worktree gets. Null: `agent.use`.'),
   reviewer: textOrNull.describe('The agent that reviews in `commit` and `finish`.'),
   simplifier: textOrNull.describe('The agent that proposes simplifications.'),
   writer: textOrNull.describe('The agent that writes commit messages.'),
   request_reviewer: textOrNull.describe('The agent that reviews in `review`.'),
-  fixer: textOrNull.describe('The agent that triages and fixes.'),
+  fixer: textOrNull.describe('The agent that judges review threads and fixes failures.'),
 } satisfies Record<AgentRole, unknown>);
 
 const argumentList = z.array(z.string()).superRefine((words, context) => {
@@ -33,7 +35,7 @@ const argumentList = z.array(z.string()).superRefine((words, context) => {
 });
 
 const modelFor = (role: AgentRole): z.ZodOptional<z.ZodString> =>
-  textValue.optional().describe(`Its model as the ${role.replace('_', ' ')}.`);
+  textValue.optional().describe(`The model that this agent uses as the ${role.replace('_', ' ')}.`);
 
 const agentEntry = z.object({
   command: argumentList
@@ -41,8 +43,10 @@ const agentEntry = z.object({
     .describe(
       'The program and its arguments, with `{.prompt}` for the prompt. For a built-in agent, only the program.',
     ),
-  open: argumentList.optional().describe('The same for when there is no prompt, as in `wt open`.'),
-  headless: argumentList.optional().describe('The same for a run with nobody watching.'),
+  open: argumentList
+    .optional()
+    .describe('The program and its arguments when there is no prompt, as in `wt open`.'),
+  headless: argumentList.optional().describe('The program and its arguments for an unattended run.'),
   models: z
     .object({
       planner: modelFor('planner'),

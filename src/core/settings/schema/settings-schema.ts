@@ -19,7 +19,9 @@ const anywhere = {
   hooks: hooksSection.prefault({}),
   workflow: workflowSection.prefault({}),
   ticket_states: ticketStatesSection.prefault({}),
-  profile: textOrNull.describe("One of the user's profiles, laid under this file's values."),
+  profile: textOrNull.describe(
+    'The name of one of your `profiles` to apply. Values in this file override it.',
+  ),
 };
 
 export const settingsSchema = z.object({ ...anywhere, ...userOnlySections });

@@ -5,31 +5,37 @@ import { durationValue, textList, textOrNull, textValue, timeLimit } from './val
 
 /** Claude Code's. Another agent's are under `agents`. */
 const models = z.object({
-  planner: textValue.default('sonnet').describe('Writes the plan in `start`.'),
-  implementer: textOrNull.describe("Implements it. Null: Claude Code's own default."),
-  reviewer: textValue.default('sonnet').describe('Reviews in `commit` and `finish`.'),
-  simplifier: textValue.default('sonnet').describe('Proposes simplifications in `commit`.'),
-  writer: textValue.default('haiku').describe('Writes commit messages.'),
+  planner: textValue.default('sonnet').describe('The model that writes the plan in `start`.'),
+  implementer: textOrNull.describe("The model that implements the plan. Null: Claude Code's own default."),
+  reviewer: textValue.default('sonnet').describe('The model that reviews in `commit` and `finish`.'),
+  simplifier: textValue.default('sonnet').describe('The model that proposes simplifications in `commit`.'),
+  writer: textValue.default('haiku').describe('The model that writes commit messages.'),
   request_reviewer: textValue
     .default('best')
-    .describe('Reviews in `review`. `best` is the most capable model.'),
+    .describe('The model that reviews in `review`. `best` is the most capable one.'),
   fixer: textValue
     .default('sonnet')
-    .describe('Triages, fixes and verifies in `fix`, `commit --fix` and `finish --fix`.'),
+    .describe('The model that judges, fixes and verifies in `fix`, `commit --fix` and `finish --fix`.'),
 });
 
 const headless = z.object({
   timeout: timeLimit.default('1h').describe('The time limit of one headless implementation run.'),
-  max_cost: z.number().positive().default(10).describe('Its cost limit, in US dollars.'),
+  max_cost: z.number().positive().default(10).describe('The cost limit of one headless run, in US dollars.'),
   max_silence: timeLimit
     .default('15m')
-    .describe('How long it may do nothing, with no tool or gate running, before it is restarted.'),
+    .describe(
+      'How long a headless agent may do nothing, with no tool or gate running, before it is restarted.',
+    ),
   run_checks: z
     .boolean()
     .default(true)
-    .describe('Whether it, and the fixer of `finish`, may run the gates and the detected tests and linters.'),
-  comment: z.boolean().default(true).describe('Whether it may comment on its own ticket.'),
-  allow: textList.describe('Permission rules beyond these and editing files, such as `Bash(npm run *)`.'),
+    .describe(
+      'Whether a headless agent, and the fixer of `finish`, may run the gates and the detected tests and linters.',
+    ),
+  comment: z.boolean().default(true).describe('Whether a headless agent may comment on its own ticket.'),
+  allow: textList.describe(
+    'More that a headless agent may do, as permission rules of Claude Code such as `Bash(npm run *)`.',
+  ),
 });
 
 export const agentSection = z.object({
@@ -55,13 +61,15 @@ export const agentSection = z.object({
 
 const linearSection = z.object({
   api_url: z.url().nullable().default(null).describe("Linear's GraphQL endpoint. Null: Linear's own."),
-  team: textOrNull.describe('The key of the team that new tickets go to. Null: work it out, or ask.'),
+  team: textOrNull.describe(
+    "The key of the team that new tickets go to. Null: this repository's team in `teams`, or the only team, or else wtx asks.",
+  ),
   mark_started: z.boolean().default(true).describe('Whether `start` moves a ticket to its started state.'),
   timeout: timeLimit.default('5s').describe('The time limit of each request to Linear.'),
 });
 
 const route = z.object({
-  label: textValue.describe('Its name, for the question and for `--route`.'),
+  label: textValue.describe('The name of this choice, in the question and for `--route`.'),
   target_dir: textValue.describe('The repository.'),
 });
 
@@ -69,7 +77,7 @@ const teamsSection = z
   .array(
     z.object({
       prefix: z.array(textValue).min(1).describe('Team keys, such as ENG.'),
-      directory: textValue.optional().describe('Their repository.'),
+      directory: textValue.optional().describe("The path of those teams' repository."),
       routing_options: z.array(route).optional().describe('Several repositories, for `start` to ask about.'),
     }),
   )
@@ -122,12 +130,18 @@ const notifySection = z.object({
   on: z
     .array(z.enum(NOTIFY_EVENTS))
     .default([...NOTIFY_EVENTS])
-    .describe('The needs to be told of.'),
+    .describe('The reasons for which an agent notifies you.'),
 });
 
 const states = z.object({
-  plan: textValue.nullable().default('Plan').describe('A ticket that enters it gets a plan. Null: none.'),
-  build: textValue.nullable().default('Build').describe('A ticket that enters it is built. Null: none.'),
+  plan: textValue
+    .nullable()
+    .default('Plan')
+    .describe('The state in which a ticket gets a plan. Null: no state does that.'),
+  build: textValue
+    .nullable()
+    .default('Build')
+    .describe('The state in which a ticket is built. Null: no state does that.'),
 });
 
 const dispatchSection = z.object({
@@ -148,18 +162,18 @@ const dispatchSection = z.object({
     .nonnegative()
     .default(2)
     .describe(
-      'How often a pull request goes back to an agent before a person is called. 0: it is not watched.',
+      'How many times an agent may try to fix a pull request before wtx asks a person. With 0, pull requests are not watched.',
     ),
   draft_interval: timeLimit.default('2m').describe('How often open pull requests are looked at.'),
   poll_interval: timeLimit
     .default('30s')
-    .describe('How often `--poll` looks at the board, and workers at the tickets of their jobs.'),
+    .describe('How often `--poll` checks the board, and workers check the tickets of their jobs.'),
   stop_when_moved_out: z
     .boolean()
     .default(false)
     .describe('Whether moving a ticket out of its state stops its job, as closing it does.'),
   keep: durationValue.default('14d').describe('How long a finished job and its log are kept.'),
-  queue: textOrNull.describe('A Redis URL, as for `--queue`. Null: the embedded queue.'),
+  queue: textOrNull.describe('A Redis URL, as for `--queue`. Null: a queue in local files.'),
   lease: timeLimit.default('30s').describe("On Redis, how long until a silent worker's job goes to another."),
 });
 

@@ -7,7 +7,10 @@ export const REVIEW_LEVELS = ['NONE', 'LIGHT', 'FULL'] as const;
 export type ReviewLevel = (typeof REVIEW_LEVELS)[number];
 
 export const reviewSection = z.object({
-  max_level: z.enum(REVIEW_LEVELS).default('FULL').describe('The deepest review that triage may choose.'),
+  max_level: z
+    .enum(REVIEW_LEVELS)
+    .default('FULL')
+    .describe('The highest level of review that `commit` chooses by itself.'),
   sensitive_paths: z
     .array(textValue)
     .nullable()
@@ -30,7 +33,7 @@ const labelsSection = z.object({
     .nullable()
     .default(null)
     .describe(
-      'Each label with the globs that earn it. Null: built-in rules for frontend, backend and database.',
+      'For each label, the globs of the paths that get it. Null: built-in rules for frontend, backend and database.',
     ),
 });
 
@@ -86,7 +89,12 @@ const versionFiles = z.object({
 });
 
 const ship = z.object({
-  method: z.enum(['auto', 'pr', 'push', 'local']).default('auto').describe('How a change leaves its branch.'),
+  method: z
+    .enum(['auto', 'pr', 'push', 'local'])
+    .default('auto')
+    .describe(
+      'How a change ships: by pull request, by a pushed merge, or by a local merge. `auto` is `pr` on a known forge, and otherwise `local`.',
+    ),
   open_pr: z
     .enum(['commit', 'finish'])
     .default('commit')
@@ -105,8 +113,10 @@ export const ticketStatesSection = z.object({
   review: textOrNull.describe(
     "A ticket's state once a dispatch job has work for people to review or try. Null: leave it.",
   ),
-  failed: textOrNull.describe('Its state once a dispatch job has failed. Null: leave it.'),
-  needs_input: textOrNull.describe("Its state while an agent waits for a person's answer. Null: leave it."),
+  failed: textOrNull.describe("A ticket's state once a dispatch job has failed. Null: leave it."),
+  needs_input: textOrNull.describe(
+    "A ticket's state while an agent waits for a person's answer. Null: leave it.",
+  ),
 });
 
 const updateSection = z.object({
