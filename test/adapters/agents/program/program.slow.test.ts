@@ -115,6 +115,9 @@ test('in tmux a program is running until it is stopped, and a message waits for 
   );
   expect(argumentsGiven()).toHaveLength(2);
   await repo.json('stop', branch);
+
+  expect(await terminal.run('wtx start WT-1 --headless --no-plan --timeout 2s')).toBe(1);
+  expect(terminal.screen()).toContain('✗ Implement WT-1');
 });
 
 test('a headless program that fails or overruns is reported, and one with no placeholder reads stdin', async () => {
