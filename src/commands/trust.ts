@@ -21,7 +21,11 @@ export default class Trust extends WtxCommand<typeof Trust, TrustResult> {
     return this.flags.revoke ? withdrawTrust(project) : grantTrust(project);
   }
 
-  protected override render({ commands }: TrustResult): string {
+  protected override render({ commands, steps }: TrustResult): string {
+    const { dryRun, assumeYes } = this.context;
+    // The question has just listed them.
+    if (steps && !this.flags.revoke && !dryRun && !assumeYes)
+      return 'They are trusted. To take that back: wt trust --revoke';
     if (commands.length === 0) return "The repository's settings name no commands.";
     const mark = (trusted: boolean): string =>
       trusted ? paint.green('trusted  ') : paint.yellow('untrusted');

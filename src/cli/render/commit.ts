@@ -13,6 +13,8 @@ const TICKET_UPDATES = {
 
 /** The summary says where the time went only if there was a wait. */
 const SLOW_STEP_MS = 5000;
+/** Less than this would read $0.00. */
+const SMALLEST_SHOWN_USD = 0.005;
 
 export function renderCommit(result: Committed): string {
   const { status, branch, ship, review, ticket, ticketUpdate, labels, moved, request } = result;
@@ -29,32 +31,25 @@ export function renderCommit(result: Committed): string {
     Labels: request?.labels.join(', ') || null,
     Review: describeReview(review),
     Fixed: joinTruncated([...new Set(result.fixes?.flatMap(({ files }) => files))]) || null,
-    Simplified:
-      review.simplified.length > 0
-        ? plural(review.simplified.length, 'edit')
-        : describeSkippedSimplifiers(result),
+    Simplified: review.simplified.length > 0 ? plural(review.simplified.length, 'edit') : null,
     Moved: moved && `${plural(moved.files.length, 'file')} to ${moved.branch} at ${moved.path}`,
     Ticket: ticket && `${ticket} ${ticketUpdate === null ? '' : TICKET_UPDATES[ticketUpdate]}${labelled}`,
     Time: times.join(' · '),
-    Cost: result.costUsd > 0 ? formatCost(result.costUsd) : null,
+    Cost: result.costUsd >= SMALLEST_SHOWN_USD ? formatCost(result.costUsd) : null,
     Next: result.next,
   });
 }
 
 export function renderCommitDryRun(result: Committed): string {
-  const { status, review, labels, ticket } = result;
+  const { status, review, labels, ticket, simplifiersSkipped } = result;
   const steps = renderPlannedSteps(result) ?? '';
   if (status !== 'planned') return steps;
   const fields = renderFields({
     Level: `${review.level} (${review.reason})`,
     Reviewers: review.reviewers.join(', ') || 'none',
-    Simplifiers: describeSkippedSimplifiers(result),
+    Simplifiers: simplifiersSkipped === undefined ? null : `skipped, since ${simplifiersSkipped}`,
     Labels: labels.join(', ') || 'none',
     Ticket: ticket,
   });
   return `${fields}\n\n${steps}`;
-}
-
-function describeSkippedSimplifiers({ simplifiersSkipped }: Committed): string | null {
-  return simplifiersSkipped === undefined ? null : `skipped, since ${simplifiersSkipped}`;
 }

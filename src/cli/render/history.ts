@@ -41,7 +41,7 @@ export function renderUndoneOperation(result: UndoOperationResult): string {
   const what =
     command === 'checkpoint' ? `Restored the checkpoint ${undone}` : `Undid the ${command} ${undone}`;
   const lines = [
-    `${what}${where}${summary === '' ? '.' : `: ${summary}`}`,
+    `${what}${where}${summary === '' ? '' : ` (${summary})`}.`,
     ...result.restored.flatMap(({ path }) => (path === null ? [] : `The worktree is back at ${path}`)),
     ...truncateList(result.changed.map(({ path, status }) => `  ${status}: ${singleLine(path)}`)),
   ].map(printable);

@@ -4,8 +4,11 @@ import { abbreviateHome } from '../../system/user-directories.ts';
 /** Longer lines of prose are hard to read, however wide the terminal is. */
 export const MAX_PROSE_WIDTH = 110;
 
-/** Messages end in the command to run. It stays whole and as it is, so that it can be copied. */
-const CLOSING_COMMAND = /(?:^|(?<=: ))(?:wtx?|git|gh|glab|npm|cd|tmux) .*$/;
+/**
+ * Messages end in the command to run. It stays whole and as it is, so that it can be copied. A full stop tells a
+ * sentence about a program, such as "wtx cannot add to it.", from a command.
+ */
+const CLOSING_COMMAND = /(?:^|(?<=: ))(?:wtx?|git|gh|glab|npm|cd|tmux) .*$(?<![^\s./]\.)/;
 /** Only a table of Unicode's could measure any other character. */
 const ONE_COLUMN_EACH = /^[ -\u02FF\u2010-\u2027\u2190-\u2193]*$/;
 const ABSOLUTE_PATH = /(?<=^|\s)\/\S+/g;

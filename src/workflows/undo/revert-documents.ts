@@ -16,7 +16,7 @@ export function documentSteps(context: UndoContext): Step[] {
   return [
     ...stepFor(
       'records',
-      "Put back wtx's records of the branches",
+      'Put back what wtx remembers about the work, such as its stage',
       edits.filter((edit) => localTicketOf(edit) === null),
     ),
     ...[...tickets].flatMap((ticket) => {

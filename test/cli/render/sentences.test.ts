@@ -16,6 +16,12 @@ test.for([
     'one two three four five six: wt undo',
     'one two three four five\n      six: wt undo',
   ],
+  [
+    'breaks a sentence that begins with a program',
+    'wtx cannot add to that file.',
+    'wtx cannot add to that\n      file.',
+  ],
+  ['keeps a command that ends in a dot', 'git add --intent-to-add -- .', 'git add --intent-to-add -- .'],
   ['shortens the home folder', `It is in ${homedir()}/app`, 'It is in ~/app'],
   ['never breaks a path', '/a folder/with spaces/in its long name', '/a folder/with spaces/in its long name'],
 ])('a terminal of 30 columns %s', ([, text, expected]) => {

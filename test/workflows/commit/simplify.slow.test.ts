@@ -112,10 +112,11 @@ test('a few lines get no simplifiers, and one line in a sensitive path is still 
   const model = await standIn(box);
   repo.write({ 'auth.js': 'allow();\n' });
 
-  expect((await repo.wtx(...COMMIT, '--dry-run')).stdout).toMatch(/Simplifiers +skipped/);
-  const { stdout } = await repo.wtx(...COMMIT);
-  expect(stdout).toMatch(
-    /Review +pass · a full review.*\nSimplified +skipped, since the change adds only 1 line/,
+  expect((await repo.wtx(...COMMIT, '--dry-run')).stdout).toMatch(
+    /Simplifiers +skipped, since the change adds only 1 line/,
   );
+  const { stdout } = await repo.wtx(...COMMIT);
+  expect(stdout).toMatch(/Review +pass · a full review/);
+  expect(stdout).not.toContain('Simplified');
   expect(takeAgents(model)).toEqual(['code reviewer', 'security reviewer']);
 });
