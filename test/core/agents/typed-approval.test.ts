@@ -27,6 +27,7 @@ test.for([
   ['commit', "wt --json commit ENG-1 -m 'feat/b' -y 2>&1 | tail -50"],
   ['commit', 'cd /a && wtx commit --message="$(cat <<\'EOF\'\nfeat: greet\nEOF\n)"'],
   ['commit --no-review --allow-secret=1a', "wtx commit '--no-review' --allow-secret 1a"],
+  ['commit --review FULL', 'wtx commit --review=full'],
   ['finish', 'wtx finish feat/a --yes --merge squash'],
 ])('a typed %s approves %j', ([typed, script]) => {
   expect(allows(typed, script)).toBe(true);
@@ -53,6 +54,9 @@ test.for([
   ['commit', 'sed -i s/a/b/ app.js && wtx commit'],
   ['commit', 'wtx commit --no-review'],
   ['commit --no-review', 'wtx commit --allow-secrets'],
+  ['commit --review full', 'wtx commit --review none'],
+  ['commit --allow-secret 1a', 'wtx commit --allow-secret 1a --allow-secret=2b'],
+  ['finish --into next', 'wtx finish --into main'],
   ['finish', 'wtx commit'],
   ['finish', 'wtx finish -a'],
   ['finish', 'wtx finish ENG-1 ENG-2'],

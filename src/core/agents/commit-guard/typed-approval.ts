@@ -30,7 +30,7 @@ export interface TypedApproval {
   command: ApprovableCommand;
   /** The turn that the person's command began. */
   turnId: string;
-  /** Those of `PERSONS_FLAGS` that the person typed. */
+  /** Those of `PERSONS_FLAGS` that the person typed, each with its value if it takes one: `--review=full`. */
   flags: string[];
 }
 
@@ -54,8 +54,7 @@ export interface GuardedWorktree {
 }
 
 export function recordTypedApproval(folder: string, { command, turnId, typedText }: TypedCommand): void {
-  const typedWords = typedText.split(/[\s=]+/);
-  const flags = PERSONS_FLAGS.filter((flag) => typedWords.includes(flag));
+  const flags = personsFlagsIn(typedText.replace(/["']/g, '').split(/\s+/), command);
   replaceJson(join(folder, TYPED_APPROVAL_FILE), FORMAT, { command, turnId, flags });
 }
 
@@ -104,14 +103,24 @@ function areApprovedArguments(
   { command, flags }: TypedApproval,
   ownNames: readonly (string | null)[],
 ): boolean {
+  if (personsFlagsIn(args, command).some((flag) => !flags.includes(flag))) return false;
   const positionals: string[] = [];
   for (let index = 0; index < args.length; index += 1) {
     const word = args[index] ?? '';
     const flag = /^(--[a-z][a-z-]*(?==|$)|-[my]$)/.exec(word)?.[0];
     if (flag === undefined) positionals.push(word);
-    else if (flag === '--directory' || (PERSONS_FLAGS.includes(flag) && !flags.includes(flag))) return false;
+    else if (flag === '--directory') return false;
     else if (FLAGS_WITH_VALUE[command].includes(word)) index += 1;
   }
   const [subcommand, ...targets] = positionals;
   return subcommand === command && targets.every((target) => ownNames.includes(target));
+}
+
+/** The value counts too: typing `--review full` does not approve `--review none`. Its letter case does not. */
+function personsFlagsIn(words: readonly string[], command: ApprovableCommand): string[] {
+  return words.flatMap((word, index) => {
+    if (!PERSONS_FLAGS.includes(word.replace(/=.*/s, ''))) return [];
+    const takesNextWord = FLAGS_WITH_VALUE[command].includes(word);
+    return (takesNextWord ? `${word}=${words[index + 1] ?? ''}` : word).toLowerCase();
+  });
 }
