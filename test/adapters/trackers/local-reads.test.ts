@@ -6,13 +6,19 @@ import { locateRepository } from '../../../src/git/repository.ts';
 import { Sandbox } from '../../support/sandbox.ts';
 
 const filesRead = [];
+/** `frozenAt` gives every file the same change time, as a disk that counts whole seconds does within one. */
+const disk = { frozenAt: null };
 
 beforeEach(() => {
-  const { readFileSync } = fs;
+  const { readFileSync, statSync } = fs;
+  fs.statSync = (...args) => {
+    const stats = statSync(...args);
+    return stats && disk.frozenAt !== null ? Object.assign(stats, { ctimeMs: disk.frozenAt }) : stats;
+  };
   fs.readFileSync = (path, ...rest) => (filesRead.push(String(path)), readFileSync(path, ...rest));
   syncBuiltinESMExports();
   return () => {
-    fs.readFileSync = readFileSync;
+    Object.assign(fs, { readFileSync, statSync });
     syncBuiltinESMExports();
   };
 });

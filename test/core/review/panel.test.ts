@@ -13,7 +13,7 @@ test('a kept answer still names its file when the next run has another temporary
   };
   const project = {
     ui: unattendedUi({ write: () => undefined }),
-    settings: { agent: { roles: {}, models: {} } },
+    settings: { agent: { command: 'claude', roles: {}, models: {} }, agents: {} },
     services: { agent: async () => ({ ask }) },
   };
   const panel = {

@@ -1,5 +1,5 @@
 // Runs the commands of every guide, and compares what they print with what the guide shows.
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, type TestContext } from 'vitest';
 import { ForgeServer } from '../../support/forge/server.ts';
@@ -80,7 +80,11 @@ const GUIDES: Record<string, (context: TestContext, page: string) => Promise<voi
           await terminal.waitFor(/npm run migrate[^]*y allow/);
           const picture = drawScreen(terminal.tmux('capture-pane', '-p', '-e'), 100, 'wt dashboard');
           for (const id of Object.keys(plans)) expect(picture).toContain(id);
-          if (IS_RECORDING) writeFileSync(join(ROOT, 'docs/images/dashboard.svg'), picture);
+          const file = join(ROOT, 'docs/images/dashboard.svg');
+          if (IS_RECORDING) writeFileSync(file, picture);
+          // The rows' order and the costs differ in every run, and the keys do not.
+          const keysIn = (svg: string) => svg.slice(svg.lastIndexOf('>allow<')).replace(/<[^>]*>/g, '');
+          expect(keysIn(readFileSync(file, 'utf8')), 'the keys in the picture').toBe(keysIn(picture));
           terminal.press('q');
           terminal.tmux('resize-window', '-x', '100', '-y', '40');
         },
