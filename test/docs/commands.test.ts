@@ -1,4 +1,4 @@
-// The guides' commands are run. This checks those that a page only names, in the reference or in a sentence.
+// The guides' commands are run. This checks those that are only named: in the reference, or in one of wtx's hints.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -24,6 +24,13 @@ function unknownIn(text: string) {
       .split(' ');
     const command = findCatalogCommand(catalog, `${name} ${words[0]}`) ?? findCatalogCommand(catalog, name);
     if (command === undefined) return name === 'help' ? [] : [`wt ${name}`];
+    const isTopic = catalog.commands.some((each) => each.name.startsWith(`${command.name} `));
+    const positionals = words
+      .join(' ')
+      .replace(/(^| )[^a-z].*/, '')
+      .split(' ')
+      .filter(Boolean);
+    if (isTopic && positionals.length > command.args.length) return [`wt ${name} ${words[0]}`];
     const known = [...command.flags, ...catalog.globalFlags].flatMap(({ spellings }) => spellings);
     const flags = words.flatMap((word) => /^--?[a-zA-Z][a-z-]*/.exec(word) ?? []);
     return flags.filter((flag) => !known.includes(flag)).map((flag) => `wt ${command.name} ${flag}`);
@@ -31,10 +38,22 @@ function unknownIn(text: string) {
 }
 
 test('the check sees a wrong command and a wrong flag', () => {
-  const text = 'wtx runs `wt ship` and `wt list --full`.\n\n```sh\nwt ticket list --fast\n```\n';
-  expect(unknownIn(text)).toEqual(['wt ship', 'wt ticket list --fast']);
+  const text =
+    'wtx runs `wt ship` and `wt list --full`, or `wt config set a b`.\n\n```sh\nwt ticket list --fast\n```\n';
+  expect(unknownIn(text)).toEqual(['wt ship', 'wt config set', 'wt ticket list --fast']);
 });
 
 test.for(['README.md', ...pages])('%s names only commands and flags that exist', (page) => {
   expect(unknownIn(readFileSync(join(root, page), 'utf8'))).toEqual([]);
+});
+
+test('hints name only commands and flags that exist', () => {
+  const files = readdirSync(join(root, 'src'), { recursive: true, encoding: 'utf8' });
+  const source = files
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => readFileSync(join(root, 'src', name), 'utf8'));
+  // A hint ends in ": wt …", or quotes the command. What a template fills in is left out.
+  const hints = source.join('\n').match(/(?<=: |\\`)wt [a-z][a-z. -]*[a-z]/g);
+  expect(hints.length).toBeGreaterThan(100);
+  expect(unknownIn(hints.map((hint) => `\`${hint}\``).join('\n'))).toEqual([]);
 });

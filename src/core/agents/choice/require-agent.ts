@@ -72,7 +72,7 @@ export async function hintForMissingAgent(scope: TicketScope, use: AgentUse = {}
       !(await (await agentFor(scope, { agent: other.name })).isInstalled())
     )
       continue;
-    return `${other.displayName} is installed, and \`wt config set agent.use ${other.name}\` chooses it. For ${displayName}, ${install}`;
+    return `${other.displayName} is installed. To use it, set agent.use to ${other.name} in your own settings. For ${displayName}, ${install}`;
   }
   return installHint;
 }

@@ -33,18 +33,20 @@ export async function applySandboxSetting(scope: TicketScope, use: AgentUse = {}
   if (setting === 'required') {
     const message = `agent.sandbox is required, and ${name} has no sandbox here, because ${support.reason}.`;
     throw refused('sandbox_unavailable', message, {
-      hint: hintWith('To run without one: wt config set agent.sandbox auto'),
+      hint: hintWith('To run without one, set agent.sandbox to auto in your own settings.'),
     });
   }
   if (support.isNeeded) {
     const message = `${name} cannot run unattended without its sandbox, and has none here, because ${support.reason}.`;
     throw refused('sandbox_unavailable', message, {
-      hint: hintWith('To let it run any command without limits: wt config set agent.sandbox off'),
+      hint: hintWith(
+        'To let it run any command without limits, set agent.sandbox to off in your own settings.',
+      ),
     });
   }
   // `off` holds for every agent, so it is no advice for one that never has a sandbox.
   const hint = resolveAgent(scope, use).abilities.sandbox
-    ? hintWith('To use no sandbox and get no warning: wt config set agent.sandbox off')
+    ? hintWith('To use no sandbox and get no warning, set agent.sandbox to off in your own settings.')
     : undefined;
   warnOnce(scope.ui, `${name} runs without a sandbox, because ${support.reason}.`, hint);
   return false;

@@ -55,7 +55,7 @@ test('a program implements what Claude Code has planned, fixes a gate, and stays
   });
   expect(stderr).toContain('robot has no commit guard');
   expect(stderr).toContain('cannot stop it at $10.00, and only the time limit holds');
-  expect(stderr).not.toContain('agent.sandbox off');
+  expect(stderr).not.toContain('agent.sandbox to off');
   const prompt = box.home.read('prompt');
   expect(argumentsGiven()).toEqual(['-p', prompt]);
   expect(prompt).toMatch(/Once you have exited, wtx runs[^]*\$\(touch pwned\)/);
@@ -197,8 +197,8 @@ test('bad input is refused before a ticket or a worktree is made, and doctor say
   );
   box.script('codex', 'echo codex-cli 0.9.0');
   expect(await refusal(1, ...start, '--agent', 'codex')).toMatch(/^agent_too_old: Codex is at 0.9.0/);
-  expect(await refusal(1, ...start, '--headless')).toMatch(/^agent_missing: Claude.*set agent.use codex/);
-  expect((await repo.wtx('doctor')).stdout).toContain('set agent.use codex');
+  expect(await refusal(1, ...start, '--headless')).toMatch(/^agent_missing: Claude.*set agent.use to codex/);
+  expect((await repo.wtx('doctor')).stdout).toContain('set agent.use to codex');
   box.settings({ agents: { codex: { command: ['mistyped'] } } });
   expect(await refusal(1, ...start, '--agent', 'codex')).toContain('Check agents.codex.command');
   box.settings({ agents: AGENTS });
