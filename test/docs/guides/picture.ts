@@ -4,6 +4,9 @@ const [CELL_WIDTH, LINE_HEIGHT, MARGIN] = [8.4, 18, 16];
 const [BACKGROUND, FOREGROUND] = ['#15181e', '#d5dae2'];
 const COLOURS = ['#555b66', '#f47067', '#6bc46d', '#e3b341', '#6cb6ff', '#dcbdfb', '#56d4dd', FOREGROUND];
 
+// eslint-disable-next-line no-control-regex -- Colours are escape sequences.
+const CODES_OR_WORDS = /\x1b\[([\d;]*)m|([^\x1b ]+(?: [^\x1b ]+)*)| /g;
+
 interface Style {
   colour?: string;
   isBold?: boolean;
@@ -16,19 +19,15 @@ export function drawScreen(capture: string, columns: number, title: string): str
   let style: Style = {};
   const texts = lines.flatMap((line, row) => {
     let column = 0;
-    // eslint-disable-next-line no-control-regex -- Colours are escape sequences.
-    return Array.from(
-      line.matchAll(/\x1b\[([\d;]*)m|([^\x1b ]+(?: [^\x1b ]+)*)| /g),
-      ([whole, codes, words]) => {
-        if (codes !== undefined) {
-          style = codes.split(';').map(Number).reduce(applyCode, style);
-          return '';
-        }
-        const [start, length] = [column, Array.from(whole).length];
-        column += length;
-        return words === undefined ? '' : drawText(words, { row, start, length }, style);
-      },
-    ).filter(Boolean);
+    return Array.from(line.matchAll(CODES_OR_WORDS), ([whole, codes, words]) => {
+      if (codes !== undefined) {
+        style = codes.split(';').map(Number).reduce(applyCode, style);
+        return '';
+      }
+      const [start, length] = [column, Array.from(whole).length];
+      column += length;
+      return words === undefined ? '' : drawText(words, { row, start, length }, style);
+    }).filter(Boolean);
   });
   const [width, height] = [columns * CELL_WIDTH + 2 * MARGIN, lines.length * LINE_HEIGHT + 2 * MARGIN];
   const font = 'font-family="Menlo, Consolas, \'DejaVu Sans Mono\', monospace" font-size="14"';
