@@ -100,6 +100,8 @@ test('a headless agent is resumed headless, and cannot move its own folder', asy
   const { repo, model, rest, everythingRead } = await claudeWorld(context, {
     permissions: { allow: ['Bash'] },
   });
+  // In a sandbox wtx cannot see the agent's process, and cannot move any folder.
+  repo.box.settings({ agent: { sandbox: 'off' } });
   const held = heldReply();
   model.when(/That interrupted you/, bash('pwd > where.txt'), { text: 'Continued.' });
   model.when(/add a greeting/i, bash('wtx rename mine'), held.turn);
