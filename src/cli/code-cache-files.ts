@@ -29,7 +29,7 @@ export function codeCachesFor(bundle: string, command: string): CodeCache[] {
   });
 }
 
-export function coversCommand({ marker }: CodeCache): boolean {
+export function hasCodeOfCommand({ marker }: CodeCache): boolean {
   return marker === null || existsSync(marker);
 }
 

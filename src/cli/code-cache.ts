@@ -3,7 +3,7 @@ import Module, { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { Script } from 'node:vm';
 import { packageRoot } from '../system/installation.ts';
-import { codeCachesFor, coversCommand, tryToSaveCodeCache, type CodeCache } from './code-cache-files.ts';
+import { codeCachesFor, hasCodeOfCommand, tryToSaveCodeCache, type CodeCache } from './code-cache-files.ts';
 
 interface Bundles {
   cli: typeof import('./main.ts');
@@ -20,7 +20,7 @@ export function loadBundle<Name extends keyof Bundles>(name: Name, command = '')
   // Memory costs when it is first touched, not when it is reserved. So both files go through one roomy buffer.
   const buffer = Buffer.allocUnsafeSlow(statSync(file).size * 4);
   const source = readWrapped(file, buffer);
-  const covering = caches.filter(coversCommand);
+  const covering = caches.filter(hasCodeOfCommand);
   const found = readFirst([...covering, ...caches], buffer);
   const script = new Script(source, { filename: file, cachedData: found?.data });
   if (found === undefined || script.cachedDataRejected || !covering.includes(found.cache)) {

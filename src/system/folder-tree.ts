@@ -17,7 +17,10 @@ const MOST_COPIERS = 8;
 const CLONE_FLAG = process.platform === 'darwin' ? '-c' : '--reflink=auto';
 
 /** It follows no link. Synchronous, since a trip through Node's thread pool takes longer than reading one entry. */
-export function listTree(root: string, isSkipped: (name: string) => boolean = () => false): FolderListing {
+export function listFolderTree(
+  root: string,
+  isSkipped: (name: string) => boolean = () => false,
+): FolderListing {
   const listing = new Map<string, Stats>();
   const visit = (prefix: string): void => {
     for (const name of readdirSync(`${root}/${prefix}`).sort()) {
@@ -31,7 +34,7 @@ export function listTree(root: string, isSkipped: (name: string) => boolean = ()
   return listing;
 }
 
-/** The size of `listTree`'s answer, at a fraction of its cost. */
+/** The size of `listFolderTree`'s answer, at a fraction of its cost. */
 export function countTree(root: string): number {
   return readdirSync(root, { withFileTypes: true }).reduce(
     (count, entry) => count + 1 + (entry.isDirectory() ? countTree(`${root}/${entry.name}`) : 0),

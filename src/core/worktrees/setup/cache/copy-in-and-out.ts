@@ -3,7 +3,7 @@ import { statfs } from 'node:fs/promises';
 import { join } from 'node:path';
 import { failed } from '../../../../system/errors.ts';
 import { listDirectory } from '../../../../system/files.ts';
-import { cloneTree, countTree, fingerprintTree, listTree } from '../../../../system/folder-tree.ts';
+import { cloneTree, countTree, fingerprintTree, listFolderTree } from '../../../../system/folder-tree.ts';
 import { removeFolder } from '../../../../system/folders.ts';
 import { unlessUnreadable } from '../../../../system/lenient-reads.ts';
 import { settleAll } from '../../../../system/settle-all.ts';
@@ -39,12 +39,12 @@ export async function storeInstall(
     for (const [path, listing] of installed) {
       const copy = join(files, String(folders.length));
       await cloneTree(join(root, path), copy);
-      const isUnchanged = fingerprintTree(listTree(join(root, path))) === fingerprintTree(listing);
+      const isUnchanged = fingerprintTree(listFolderTree(join(root, path))) === fingerprintTree(listing);
       if (!isUnchanged || countTree(copy) !== listing.size)
         throw failed('copy_failed', `${path} changed while it was copied.`);
       folders.push({ path, count: listing.size });
     }
-    return { ...facts, obstacle: null, folders, bytes, fingerprint: fingerprintTree(listTree(files)) };
+    return { ...facts, obstacle: null, folders, bytes, fingerprint: fingerprintTree(listFolderTree(files)) };
   });
   // Another repository's install may have been stored meanwhile.
   await pruneDependencyCache(mostBytes);
@@ -72,7 +72,7 @@ export async function restoreInstall(
   await emptyFolders(root, modules);
   const [copied] = await Promise.allSettled([copy()]);
   // Checked after the copy, so that a change in the middle of it shows too.
-  const isSound = unlessUnreadable(() => fingerprintTree(listTree(files))) === fingerprint;
+  const isSound = unlessUnreadable(() => fingerprintTree(listFolderTree(files))) === fingerprint;
   if (isSound && copied.status === 'fulfilled') return markUsed(key);
   await emptyFolders(root, modules);
   if (isSound && copied.status === 'rejected') throw copied.reason;

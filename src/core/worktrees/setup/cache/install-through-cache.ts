@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { isAncestor, resolveCommit, resolveHead } from '../../../../git/refs.ts';
 import { digest } from '../../../../system/digest.ts';
 import { hasCode, isInterruption, messageOf } from '../../../../system/errors.ts';
-import { listTree } from '../../../../system/folder-tree.ts';
+import { listFolderTree } from '../../../../system/folder-tree.ts';
 import { listFolderOrEmpty, realPathOf } from '../../../../system/lenient-reads.ts';
 import { isLockHeld, withLock } from '../../../../system/lock.ts';
 import { trace } from '../../../../system/trace.ts';
@@ -148,7 +148,7 @@ async function installAndStore(context: CacheContext): Promise<void> {
     context.progress('Keeping a copy for later worktrees');
     const filled = context.modules.filter((each) => existsSync(join(root, each)));
     if (filled.length === 0) return passOver('nothing was installed');
-    const installed = new Map(filled.map((each) => [each, listTree(join(root, each))]));
+    const installed = new Map(filled.map((each) => [each, listFolderTree(join(root, each))]));
     const scripted = recipe.runsScripts ? await listScriptedPackages(root, installed) : [];
     const prefixes = variablePrefixes(scripted);
     const variables = { prefixes, digest: digest(...installVariables(context, prefixes)) };

@@ -4,7 +4,7 @@ import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { failed } from '../../../../system/errors.ts';
 import { isWithin } from '../../../../system/files.ts';
-import { listTree, type FolderListing } from '../../../../system/folder-tree.ts';
+import { listFolderTree, type FolderListing } from '../../../../system/folder-tree.ts';
 import { unlessAbsent } from '../../../../system/lenient-reads.ts';
 import { run } from '../../../../system/process.ts';
 import { linesOf } from '../../../../system/text.ts';
@@ -38,10 +38,9 @@ export async function listScriptedPackages(root: string, installed: InstalledFol
 /** Notes how the checkout and git's hooks look, and gives a function that names a path that has changed since. */
 export function watchOutsideModules(root: string, commonDir: string): () => string | null {
   const list = (folder: string, label: string): [string, string][] =>
-    [...(unlessAbsent(() => listTree(folder, (name) => UNWATCHED.has(name))) ?? [])].map(([path, stats]) => [
-      label + path,
-      stats.isDirectory() ? '' : `${stats.size} ${stats.mtimeMs}`,
-    ]);
+    [...(unlessAbsent(() => listFolderTree(folder, (name) => UNWATCHED.has(name))) ?? [])].map(
+      ([path, stats]) => [label + path, stats.isDirectory() ? '' : `${stats.size} ${stats.mtimeMs}`],
+    );
   const look = (): Map<string, string> =>
     new Map([...list(root, ''), ...list(join(commonDir, 'hooks'), '.git/hooks/')]);
   const before = look();
